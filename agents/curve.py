@@ -1,0 +1,83 @@
+"""The survival curve: the one numerical form that every distribution takes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.compiled import Floats, kernel
+from agents.lookup import Lookup, locate, make_lookup
+
+
+class Pieces(NamedTuple):
+    """The segments of a curve that carry probability. An atom has `low == high`."""
+
+    low: Floats
+    high: Floats
+    mass: Floats
+    above: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurve:
+    """The graph of P(V > x) as a polyline from height 1 to height 0.
+
+    A vertical segment is an atom and a level one is a gap. `noise` is the absolute error of the
+    heights. The far tail is cut off: it fell like x ** (-1 / tail_index), and held `lost_mean`.
+    """
+
+    values: Floats
+    above: Floats
+    noise: float = 0.0
+    tail_index: float = 0.0
+    lost_mean: float = 0.0
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        mass = -np.diff(self.above)
+        kept = mass > 0
+        return Pieces(
+            self.values[:-1][kept], self.values[1:][kept], mass[kept], self.above[1:][kept]
+        )
+
+    @property
+    def mean(self) -> float:
+        low, high, mass, _ = self.pieces
+        return float(np.sum(mass * (low + high) / 2)) + self.lost_mean
+
+    @property
+    def atoms(self) -> Floats:
+        """The values that have a probability of their own."""
+        return self.pieces.low[self.pieces.low == self.pieces.high]
+
+    @property
+    def atom_mass(self) -> float:
+        return float(self.pieces.mass[self.pieces.low == self.pieces.high].sum())
+
+    def survival(self, values: Floats) -> Floats:
+        """P(V > x) for each x."""
+        return np.interp(values, self.values, self.above, left=1.0)
+
+    def value_at(self, above: Floats) -> Floats:
+        """The value exceeded with each given probability."""
+        values = np.array(above, dtype=np.float64)
+        self.invert(values.reshape(-1))
+        return values
+
+    def invert(self, above: Floats) -> None:
+        """`value_at` in place, on a flat array. It turns uniform numbers into draws."""
+        _invert(*self._inverse, above)
+
+    @cached_property
+    def _inverse(self) -> tuple[Lookup, Floats, Floats]:
+        low, high, mass, above = (column[::-1].copy() for column in self.pieces)
+        return make_lookup(above, 0.0, 1.0), high, (high - low) / mass
+
+
+@kernel
+def _invert(lookup: Lookup, high: Floats, slope: Floats, numbers: Floats) -> None:
+    for index in range(len(numbers)):
+        above = numbers[index]
+        piece = max(locate(lookup, above), 0)
+        numbers[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)

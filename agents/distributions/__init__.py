@@ -1,0 +1,1 @@
+"""Value distributions, one module for each way of giving one."""

@@ -1,0 +1,129 @@
+"""Distributions given by just a CDF or just a quantile function."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.compiled import Floats
+from agents.curve import SurvivalCurve
+from agents.distributions.base import Distribution
+from agents.errors import InputError, UserCodeError, blame, name_of
+from agents.survey import Survival, survey
+
+HALF_LINE = (0.0, math.inf)
+_ROUNDING = 2.0**-53
+
+Function = Callable[[Any], Any]
+
+
+class FromSurvival(Distribution):
+    """A distribution tabulated from its survival function, whose error is at most `noise`."""
+
+    def __init__(
+        self,
+        name: str,
+        survival: Survival,
+        support: tuple[float, float],
+        *,
+        noise: float = 0.0,
+        **options: Any,
+    ) -> None:
+        super().__init__(name)
+        self._survival, self._support = survival, support
+        self._options = {"noise": noise, **options}
+        self._require_finite_mean()
+        if support[0] < 0:
+            self._note_negative(1 - float(self.survival(np.array([-1e-300]))[0]))
+
+    def survival(self, values: Floats) -> Floats:
+        low, high = self._support
+        above = np.where(values < low, 1.0, 0.0)
+        inside = (low <= values) & (values < high)
+        if inside.any():
+            above[inside] = self._survival(values[inside])
+        return above
+
+    def _tabulate(self) -> SurvivalCurve:
+        return survey(self.survival, *self._support, **self._options)
+
+
+def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distribution:
+    """The distribution with P(V <= x) = cdf(x). It may have atoms and gaps."""
+    name = f"CDF {name_of(cdf)}"
+    low, high = checked_support(support)
+
+    def survival(values: Floats) -> Floats:
+        below = evaluate(cdf, values)
+        wrong = (below < -1e-9) | (below > 1 + 1e-9)
+        if wrong.any():
+            raise InputError(
+                f"it is {below[wrong][0]:g} at {values[wrong][0]:g}, but a CDF stays between "
+                "0 and 1 and never falls. If it holds only on an interval, give that as `support`."
+            )
+        return 1 - below
+
+    if math.isfinite(high) and abs((end := evaluate(cdf, np.array([high]))[0]) - 1) > 1e-6:
+        raise InputError(
+            f"{name}: it is {end:g} at the end of its support, but a CDF never falls and ends at 1."
+        )
+    return FromSurvival(name, survival, (low, high), noise=_ROUNDING)
+
+
+def from_quantile(quantile: Function) -> Distribution:
+    """The distribution of quantile(U), with U uniform between 0 and 1."""
+    name = f"quantile function {name_of(quantile)}"
+    tail = 2.0 ** -np.arange(13, 53)
+    grid = np.r_[tail[::-1], np.arange(1, 4096) / 4096, 1 - tail]
+    values = evaluate(quantile, grid)
+    if np.isnan(values).any():
+        raise InputError(f"{name}: it is NaN at {grid[np.isnan(values)][0]:g}.")
+    falls = values[1:] < values[:-1] - 1e-9 * np.abs(values[:-1])
+    if falls.any():
+        raise InputError(f"{name}: it falls near {grid[1:][falls][0]:g}; it must never fall.")
+
+    def survival(values: Floats) -> Floats:
+        above = np.zeros_like(values)
+        for bit in 2.0 ** -np.arange(1, 54):
+            above += bit * (evaluate(quantile, 1 - (above + bit)) > values)
+        return np.where(above >= 1 - _ROUNDING, 1.0, above)
+
+    return FromSurvival(name, survival, (-math.inf, math.inf), noise=_ROUNDING)
+
+
+def checked_support(support: tuple[float, float]) -> tuple[float, float]:
+    try:
+        low, high = (float(end) for end in support)
+    except (TypeError, ValueError):
+        raise InputError(f"support must be two numbers, not {support!r}.") from None
+    if not low < high:
+        raise InputError(f"support must run from low to high, not from {low:g} to {high:g}.")
+    return low, high
+
+
+def evaluate(function: Function, points: Floats) -> Floats:
+    """The user's function at each point, whether it was written for arrays or for one number."""
+    with np.errstate(all="ignore"):
+        try:
+            result = np.asarray(function(points.copy()), dtype=np.float64)
+            if result.shape == points.shape:
+                return result
+        except Exception:  # written for one number; a real fault shows again below
+            pass
+        return np.array([_evaluate_one(function, point) for point in points], dtype=np.float64)
+
+
+def _evaluate_one(function: Function, point: np.float64) -> float:
+    try:
+        result = function(point)
+    except OverflowError:
+        return math.nan
+    except Exception as error:
+        raise blame(error, name_of(function)) from error
+    try:
+        return float(result)
+    except (TypeError, ValueError):
+        raise UserCodeError(
+            f"{name_of(function)} returned {result!r} at {point:g}; it must return a number."
+        ) from None

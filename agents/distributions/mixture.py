@@ -1,0 +1,53 @@
+"""A mixture of other distributions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from agents.compiled import Floats
+from agents.curve import SurvivalCurve
+from agents.distributions.base import Distribution
+from agents.distributions.points import checked_weights
+from agents.shape import Shape, classify
+from agents.survey import survey
+
+
+class Mixture(Distribution):
+    """Pick one of `parts` with probability in proportion to its weight, and draw from it."""
+
+    def __init__(self, parts: Sequence[Distribution], weights: ArrayLike) -> None:
+        shares = checked_weights(weights, len(parts))
+        self._parts = [(part, share) for part, share in zip(parts, shares, strict=True) if share]
+        super().__init__(" + ".join(f"{share:.3g} {part.name}" for part, share in self._parts))
+        self.estimated = any(part.estimated for part, _ in self._parts)
+
+    def survival(self, values: Floats) -> Floats:
+        total = np.zeros_like(values)
+        for part, share in self._parts:
+            inside = values < part.curve.values[-1] * (1e30 if part.tail_index > 0.01 else 2)
+            total[inside] += share * part.survival(values[inside])
+        return total
+
+    def _tabulate(self) -> SurvivalCurve:
+        curves = [part.curve for part, _ in self._parts]
+        ends = [curve.value_at(np.array([1.0, 0.5, 0.0])) for curve in curves]
+        landmarks = np.concatenate([*ends, *(curve.atoms for curve in curves)])
+        noise = max(curve.noise for curve in curves)
+        return survey(self.survival, 0.0, np.inf, landmarks=landmarks, noise=noise)
+
+    @property
+    def mean(self) -> float:
+        return float(sum(share * part.mean for part, share in self._parts))
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(regular=False, mhr=False) if self.estimated else classify(self.curve)
+
+    @property
+    def tail_index(self) -> float:
+        return max(part.tail_index for part, _ in self._parts)
+
+    @property
+    def notices(self) -> list[str]:
+        return [notice for part, _ in self._parts for notice in part.notices]

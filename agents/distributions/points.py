@@ -1,0 +1,71 @@
+"""Finitely many values: listed points and observed bids."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from agents.compiled import Floats
+from agents.curve import SurvivalCurve
+from agents.distributions.base import Distribution
+from agents.errors import InputError
+
+LARGEST_VALUE = 1e100
+
+
+class Points(Distribution):
+    """Each of `points` with probability in proportion to its weight, or all equally likely."""
+
+    def __init__(
+        self, points: ArrayLike, weights: ArrayLike | None = None, *, name: str | None = None
+    ) -> None:
+        values = _numbers(points, "points")
+        shares = checked_weights(np.ones(len(values)) if weights is None else weights, len(values))
+        if np.abs(values).max() > LARGEST_VALUE:
+            raise InputError(f"points must be at most {LARGEST_VALUE:g}; use a larger unit.")
+        listed = "{" + ", ".join(f"{value:g}" for value in values[:6]) + "}"
+        super().__init__(name or (listed if len(values) <= 6 else f"{len(values):,} points"))
+        self._note_negative(float(shares[values < 0].sum()))
+        self._values, which = np.unique(np.maximum(values, 0.0), return_inverse=True)
+        self._shares = np.bincount(which, shares)
+
+    def _tabulate(self) -> SurvivalCurve:
+        # Summing from the top keeps the small probabilities of large values accurate.
+        at_least = np.cumsum(self._shares[::-1])[::-1]
+        at_least /= at_least[0]
+        above = np.column_stack([at_least, np.r_[at_least[1:], 0.0]])
+        return SurvivalCurve(np.repeat(self._values, 2), above.ravel())
+
+
+def observed(observations: ArrayLike, name: str | None = None) -> Points:
+    """The empirical distribution of an array or Series, less its missing entries."""
+    values = _numbers(observations, "observations", missing_allowed=True)
+    missing = np.isnan(values)
+    points = Points(values[~missing], name=name or f"{np.sum(~missing):,} observations")
+    if missing.any():
+        points._notices.append(f"skipped {missing.sum():,} missing observations.")
+    return points
+
+
+def checked_weights(weights: ArrayLike, count: int) -> Floats:
+    """The weights, scaled to sum to 1."""
+    shares = _numbers(weights, "weights")
+    if len(shares) != count:
+        raise InputError(f"there are {len(shares)} weights for {count} entries; give one for each.")
+    if shares.min() < 0:
+        raise InputError(f"weights must not be negative, but one is {shares.min():g}.")
+    if shares.max() == 0:
+        raise InputError("weights are all 0; at least one must be positive.")
+    shares = shares / shares.max()
+    return shares / float(shares.sum())
+
+
+def _numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:
+    try:
+        numbers = np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be numbers: {error}.") from None
+    if numbers.ndim != 1 or not len(numbers):
+        raise InputError(f"{what} must be a flat list of at least one number.")
+    wrong = np.isinf(numbers) if missing_allowed else ~np.isfinite(numbers)
+    if wrong.any():
+        raise InputError(f"{what} must be finite, but one is {numbers[wrong][0]}.")
+    return numbers

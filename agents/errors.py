@@ -1,0 +1,86 @@
+"""Errors that tell a user what to change."""
+
+import difflib
+import math
+import numbers
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """Something the user supplied cannot be used. The message names the cause and the fix."""
+
+
+class UserCodeError(InputError):
+    """The user's own Python raised an exception, or returned something unusable."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Prefix any input error raised inside with the file or key that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        if place:
+            error.args = (f"{place}: {error}",)
+        raise
+
+
+def fold(name: str) -> str:
+    """The form in which names are compared: case, padding and word separators do not count."""
+    return "-".join(name.casefold().replace("_", " ").replace("-", " ").split())
+
+
+def match_name(name: object, options: Iterable[str], what: str) -> str:
+    """The option that `name` spells, or an error that suggests the nearest."""
+    listed = list(options)
+    if isinstance(name, str) and name in listed:
+        return name
+    folded = {fold(option): option for option in listed}
+    if isinstance(name, str) and fold(name) in folded:
+        return folded[fold(name)]
+    message = f"unknown {what} {name!r}."
+    if nearest := difflib.get_close_matches(fold(str(name)), folded, n=1):
+        message += f" Did you mean {folded[nearest[0]]!r}?"
+    if 0 < len(listed) <= 20:
+        message += f" Choose from: {', '.join(listed)}."
+    raise InputError(message)
+
+
+def name_of(code: object) -> str:
+    """What the user calls a function or class."""
+    return str(getattr(code, "__name__", type(code).__name__))
+
+
+def call_user(function: Callable[..., T], *args: Any) -> T:
+    """Call the user's code, and point to their line if it raises."""
+    try:
+        return function(*args)
+    except UserCodeError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise blame(error, name_of(function)) from error
+
+
+def blame(error: BaseException, name: str) -> UserCodeError:
+    """Describe `error` at the deepest line of the file that the catching frame called into."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    place = name
+    if frames:
+        frame = [frame for frame in frames if frame.filename == frames[0].filename][-1]
+        place = f"{Path(frame.filename).name}, line {frame.lineno}, in {frame.name}"
+    return UserCodeError(f"{place}: {type(error).__name__}: {error}")
+
+
+def checked_amount(amount: object, source: str) -> float:
+    """A price or bid that the user's code returned: a number of at least 0, perhaps infinite."""
+    if isinstance(amount, numbers.Real) and not isinstance(amount, bool):
+        number = float(amount)
+        if not math.isnan(number) and number >= 0:
+            return number
+    raise UserCodeError(f"{source} returned {amount!r}; it must return a number of at least 0.")

@@ -1,0 +1,77 @@
+"""The bidders of an auction, as runs of bidders who share a distribution."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.compiled import Floats, Ints
+from agents.distributions.base import Distribution
+
+
+class Group(NamedTuple):
+    distribution: Distribution
+    start: int
+    stop: int
+
+
+class Population:
+    """Independent bidders, given in order as (distribution, count) pairs."""
+
+    def __init__(self, counted: Iterable[tuple[Distribution, int]]) -> None:
+        self.groups: list[Group] = []
+        self.size = 0
+        for distribution, count in counted:
+            start, self.size = self.size, self.size + count
+            if self.groups and self.groups[-1].distribution.same_as(distribution):
+                start = self.groups.pop().start
+            self.groups.append(Group(distribution, start, self.size))
+
+    @property
+    def distributions(self) -> list[Distribution]:
+        return list(dict.fromkeys(group.distribution for group in self.groups))
+
+    @property
+    def identical(self) -> bool:
+        return len(self.groups) == 1
+
+    @cached_property
+    def has_atoms(self) -> bool:
+        return any(distribution.has_atoms for distribution in self.distributions)
+
+    @cached_property
+    def plateau(self) -> float | None:
+        """The highest virtual value on which bidders plausibly tie, if there is one."""
+        levels = [distribution.virtual_values.plateau for distribution in self.distributions]
+        return max((level for level in levels if level is not None), default=None)
+
+    @cached_property
+    def monopoly_prices(self) -> Floats:
+        prices = [group.distribution.monopoly_price for group in self.groups]
+        return np.repeat(prices, [group.stop - group.start for group in self.groups])
+
+    def draw(self, rng: np.random.Generator, trials: int) -> Floats:
+        """One row of values for each trial."""
+        return _side_by_side(
+            [each.draw(rng, (trials, stop - start)) for each, start, stop in self.groups]
+        )
+
+    def virtual_values(self, bids: Floats) -> Floats:
+        return _side_by_side(
+            [each.virtual_values(bids[:, start:stop]) for each, start, stop in self.groups]
+        )
+
+    def lowest_values(self, bidders: Ints, levels: Floats) -> Floats:
+        """For each bidder, the lowest value whose virtual value reaches the level beside it."""
+        if self.identical:
+            return self.groups[0].distribution.virtual_values.lowest_value(levels)
+        values = np.zeros_like(levels)
+        for distribution, start, stop in self.groups:
+            members = (start <= bidders) & (bidders < stop)
+            values[members] = distribution.virtual_values.lowest_value(levels[members])
+        return values
+
+
+def _side_by_side(blocks: list[Floats]) -> Floats:
+    return blocks[0] if len(blocks) == 1 else np.hstack(blocks)

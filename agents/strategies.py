@@ -1,0 +1,36 @@
+"""How a bidder turns a value into a bid."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from agents.compiled import Floats
+from agents.errors import UserCodeError, call_user, checked_amount, name_of
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """Truthful unless it has shading `factors`, one for each bidder, or a `respond` function.
+
+    `respond(bidder, value, price)` returns the bid. The price is infinite when there is no offer.
+    """
+
+    factors: Floats | None = None
+    respond: Callable[[int, float, float], float] | None = None
+
+    @property
+    def truthful(self) -> bool:
+        return self.respond is None and (self.factors is None or bool((self.factors == 1).all()))
+
+    def planned_bids(self, values: Floats) -> Floats:
+        """The bids that are settled before any price is seen."""
+        return values if self.factors is None else values * self.factors
+
+    def answer(self, bidder: int, planned: float, price: float) -> float:
+        if self.respond is None:
+            return planned
+        source = f"the strategy {name_of(self.respond)}"
+        bid = checked_amount(call_user(self.respond, bidder, planned, price), source)
+        if math.isinf(bid) and math.isfinite(price):
+            raise UserCodeError(f"{source} returned an infinite bid; it must be finite.")
+        return bid
