@@ -1,0 +1,121 @@
+"""Graphic and cographic matroids. Both rest on Kruskal's algorithm, since they are dual."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from agents.compiled import Ints, kernel, step
+from auctions.constraints.edges import Edges, number_vertices
+from auctions.constraints.matroid import Basis, Matroid
+from auctions.price_list import FOREST, Resources, unit_resources
+
+
+class _OnEdges(Matroid):
+    def __init__(self, edges: Edges) -> None:
+        self.ends = number_vertices(edges)
+        self.vertices = int(self.ends.max()) + 1
+        super().__init__(len(self.ends))
+
+    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+        return {"edges": self.ends[list(kept)].tolist()}
+
+
+class Graphic(_OnEdges):
+    kind = "graphic"
+    summary = "Bidders are edges, and the winners may not form a cycle."
+
+    def _greedy(self, order: Ints, basis: Basis) -> None:
+        _kruskal(self.ends, self.vertices, order, basis)
+
+    @cached_property
+    def resources(self) -> Resources:
+        return unit_resources(FOREST, self.ends)
+
+
+class Cographic(_OnEdges):
+    kind = "cographic"
+    summary = "Bidders are edges, and removing the winners may not disconnect anything."
+
+    def _greedy(self, order: Ints, basis: Basis) -> None:
+        # The best set to remove is whatever the worst spanning forest leaves out.
+        _kruskal(self.ends, self.vertices, order[:, ::-1].copy(), basis)
+        np.logical_not(basis.member, out=basis.member)
+
+
+@kernel
+def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis) -> None:
+    """Union by size without compression, so each link remembers the edge that made it."""
+    edges = len(ends)
+    work = np.empty((7, vertices), np.int64)
+    up, size, linked_at, degree, incident = work[0], work[1], work[2], work[3], work[4]
+    rejected = np.empty(edges, np.int64)
+    for trial in range(len(order)):
+        for vertex in range(vertices):
+            size[vertex], linked_at[vertex], degree[vertex], incident[vertex] = 1, edges, 0, 0
+        count = 0
+        for place in range(edges):
+            edge = order[trial, place]
+            one, other, last = ends[edge, 0], ends[edge, 1], -1
+            while one != other:
+                swap = linked_at[one] > linked_at[other]
+                one, other = other if swap else one, one if swap else other
+                if linked_at[one] == edges:
+                    break
+                one, last = up[one], linked_at[one]
+            if one != other:
+                if size[one] > size[other]:
+                    one, other = other, one
+                up[one], linked_at[one] = other, place
+                size[other] += size[one]
+                basis.member[trial, edge] = True
+                for side in range(2):
+                    degree[ends[edge, side]] += 1
+                    incident[ends[edge, side]] ^= edge
+            elif last >= 0:
+                basis.rival[trial, edge], rejected[count] = order[trial, last], edge
+                count += 1
+        _replace(ends, degree, incident, work[5], work[6], rejected[:count], basis.rival[trial])
+
+
+@step
+def _replace(
+    ends: Ints, degree: Ints, incident: Ints, height: Ints, jump: Ints, rejected: Ints, rival: Ints
+) -> None:
+    """Give each forest edge the first rejected edge whose cycle covers it (Tarjan, 1979).
+
+    Peeling leaves roots the forest: `incident`, the XOR of a vertex's edges, ends as its parent
+    edge, and every ancestor gets a greater `height`. `jump` skips edges already covered.
+    """
+    uncovered = 0
+    for vertex in range(len(degree)):
+        height[vertex], jump[vertex] = len(degree), vertex
+    for start in range(len(degree)):
+        leaf = start
+        while degree[leaf] == 1:
+            edge = incident[leaf]
+            degree[leaf], height[leaf] = 0, uncovered
+            uncovered += 1
+            leaf = ends[edge, 0] + ends[edge, 1] - leaf
+            degree[leaf] -= 1
+            incident[leaf] ^= edge
+    for edge in rejected:
+        if not uncovered:
+            break
+        one, other = _skip(jump, ends[edge, 0]), _skip(jump, ends[edge, 1])
+        while one != other:
+            if height[one] > height[other]:
+                one, other = other, one
+            covered = incident[one]
+            rival[covered], jump[one] = edge, ends[covered, 0] + ends[covered, 1] - one
+            uncovered -= 1
+            one = _skip(jump, one)
+
+
+@step
+def _skip(jump: Ints, vertex: int) -> int:
+    while jump[vertex] != vertex:
+        jump[vertex] = jump[jump[vertex]]
+        vertex = jump[vertex]
+    return vertex

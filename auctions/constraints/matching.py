@@ -1,0 +1,68 @@
+"""Matchings: bidders are edges, and no two winners may share a vertex."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from agents.compiled import Floats, Ints
+from auctions.constraints.base import Constraint
+from auctions.constraints.edges import Edges, number_vertices
+from auctions.price_list import MATCHING, Resources, unit_resources
+from auctions.sales import Sales, no_sales
+from auctions.solvers.adjacency import adjacency
+from auctions.solvers.bipartite import bipartite_optimum
+from auctions.solvers.blossom import general_optimum
+
+
+class Matching(Constraint):
+    kind = "matching"
+    summary = "Bidders are edges of any graph, and winners may not share a vertex."
+
+    def __init__(self, edges: Edges) -> None:
+        self._set_ends(number_vertices(edges))
+
+    def _set_ends(self, ends: Ints) -> None:
+        super().__init__(len(ends))
+        self.ends, self.vertices = ends, int(ends.max()) + 1
+        self.graph = adjacency(ends)
+
+    @cached_property
+    def left(self) -> Ints | None:
+        """One side of the graph, or None if it is not bipartite."""
+        # A vertex and its twin are joined in the double cover exactly by a walk of odd length.
+        one, other = self.ends[self.ends[:, 0] != self.ends[:, 1]].T
+        count = self.vertices
+        joins = (np.r_[one, other], np.r_[other, one] + count)
+        cover = coo_array((np.ones(2 * len(one)), joins), shape=(2 * count, 2 * count))
+        _, component = connected_components(cover, directed=False)
+        if np.any(component[:count] == component[count:]):
+            return None
+        return np.flatnonzero(component[:count] < component[count:])
+
+    @property
+    def most_winners(self) -> int:
+        return self.vertices // 2
+
+    @cached_property
+    def resources(self) -> Resources:
+        return unit_resources(MATCHING, self.ends)
+
+    def is_feasible(self, bidders: Iterable[int]) -> bool:
+        used = self.ends[list(set(bidders))].ravel().tolist()
+        return len(set(used)) == len(used)
+
+    def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
+        sales = no_sales(len(weights), self.most_winners)
+        level = -1.0 if plateau is None else plateau
+        if self.left is None:
+            general_optimum(self.graph, weights, ties, level, *sales)
+        else:
+            bipartite_optimum(self.graph, self.left, weights, ties, level, False, *sales)
+        return sales
+
+    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+        return {"edges": self.ends[list(kept)].tolist()}

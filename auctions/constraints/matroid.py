@@ -1,0 +1,81 @@
+"""What all matroids share: greedy is exact, and a winner's payment is its best replacement."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.compiled import Flags, Floats, Ints, kernel
+from auctions.constraints.base import Constraint
+from auctions.price_list import Resources
+from auctions.sales import Sales, no_sales
+from auctions.ties import ascending
+
+NO_RIVAL = -1
+
+
+class Basis(NamedTuple):
+    """Each trial's greedy basis, and for each bidder the rival it would swap with, if any.
+
+    A member's rival is its best replacement. Another's is the last on the circuit that it closes.
+    """
+
+    member: Flags
+    rival: Ints
+
+
+class Matroid(Constraint):
+    @abstractmethod
+    def _greedy(self, order: Ints, basis: Basis) -> None:
+        """Fill in `basis`, taking each row of `order` from first to last."""
+
+    def greedy(self, order: Ints) -> Basis:
+        basis = Basis(np.zeros(order.shape, np.bool_), np.full(order.shape, NO_RIVAL, np.int64))
+        self._greedy(np.ascontiguousarray(order), basis)
+        return basis
+
+    def best_basis(self, weights: Floats, ties: Floats) -> Basis:
+        return self.greedy(ascending(weights, ties)[:, ::-1])
+
+    def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
+        sales = no_sales(len(weights), self.rank)
+        _at_replacements(self.best_basis(weights, ties), weights, ties, plateau is not None, sales)
+        return sales
+
+    def is_feasible(self, bidders: Iterable[int]) -> bool:
+        chosen = np.zeros(self.bidders, np.bool_)
+        chosen[list(bidders)] = True
+        order = np.concatenate([np.flatnonzero(chosen), np.flatnonzero(~chosen)])
+        return bool(self.greedy(order[None, :]).member[0, chosen].all())
+
+    @cached_property
+    def rank(self) -> int:
+        return int(self.greedy(np.arange(self.bidders)[None, :]).member.sum())
+
+    @property
+    def most_winners(self) -> int:
+        return self.rank
+
+    @property
+    def resources(self) -> Resources | None:
+        """The matroid as resources of a price list, with an option for each bidder, if it fits."""
+        return None
+
+
+@kernel
+def _at_replacements(
+    basis: Basis, weights: Floats, ties: Floats, exact_ties: bool, sales: Sales
+) -> None:
+    for trial in range(len(weights)):
+        place = 0
+        for bidder in range(weights.shape[1]):
+            if basis.member[trial, bidder] and weights[trial, bidder] >= 0:
+                rival, critical = basis.rival[trial, bidder], 0.0
+                if rival != NO_RIVAL and weights[trial, rival] >= 0:
+                    critical = weights[trial, rival]
+                    if exact_ties and ties[trial, bidder] < ties[trial, rival]:
+                        critical = np.nextafter(critical, np.inf)
+                sales.winners[trial, place], sales.payments[trial, place] = bidder, critical
+                place += 1

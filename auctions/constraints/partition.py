@@ -1,0 +1,48 @@
+"""Partition matroids, with or without a cap on the total."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from agents.errors import InputError
+from auctions.constraints.base import MOST_BIDDERS, whole_number
+from auctions.constraints.laminar import Laminar
+from auctions.constraints.matroid import Matroid
+
+
+class TruncatedPartition(Laminar):
+    kind = "truncated-partition"
+    summary = "A capacity for each group of bidders, and one for the total."
+
+    def __init__(self, sizes: Sequence[int], capacities: Sequence[int], total: int) -> None:
+        if len(sizes) != len(capacities):
+            raise InputError(
+                f"there are {len(sizes)} sizes and {len(capacities)} capacities; "
+                "give one capacity for each group."
+            )
+        counts = [whole_number(size, "a size", 1, MOST_BIDDERS) for size in sizes]
+        rooms = [whole_number(room, "a capacity", 0, 2**53) for room in capacities]
+        Matroid.__init__(self, sum(counts))
+        self.total = whole_number(total, "total", 1, 2**53)
+        groups = np.split(np.arange(self.bidders), np.cumsum(counts)[:-1])
+        self._nest(list(zip(groups, rooms, strict=True)), self.total)
+
+    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+        groups = super().spec(kept)["sets"]
+        return {
+            "sizes": [len(group["members"]) for group in groups],
+            "capacities": [group["capacity"] for group in groups],
+            "total": self.total,
+        }
+
+
+class Partition(TruncatedPartition):
+    kind = "partition"
+    summary = "A capacity for each group of bidders."
+
+    def __init__(self, sizes: Sequence[int], capacities: Sequence[int]) -> None:
+        super().__init__(sizes, capacities, MOST_BIDDERS)
+
+    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+        return {key: value for key, value in super().spec(kept).items() if key != "total"}

@@ -1,0 +1,79 @@
+"""Balanced prices for any matroid, from known distributions.
+
+With A accepted so far, a bidder's price is half the expected drop, when it joins A, in the best
+weight that can still be added. The expectation is estimated on one fixed set of fresh draws.
+"""
+
+import numpy as np
+
+from auctions.constraints.base import Constraint
+from auctions.constraints.matroid import Matroid
+from auctions.draws import stream
+from auctions.policies.base import Evidence, Policy, Pricers, Setting
+
+DRAWS = 1000
+_MOST_REMEMBERED = 2_000_000
+
+
+class BalancedPrices(Policy):
+    name = "balanced-prices"
+    summary = "The price is half the expected loss to later bidders, so it moves with each sale."
+    constraints = "any matroid"
+    bound = "2, up to an estimate, for random and given orders"
+    source = "Kleinberg and Weinberg (2012)"
+    samples_needed = "the distributions"
+    needs_distributions = True
+    comparison_based = False
+    alpha = 2.0
+    safe_orders = ("random", "given")
+    caveat = f"It holds up to the estimate of the prices, from {DRAWS:,} draws."
+    has_price_list = False
+    constraint: Matroid
+
+    @classmethod
+    def fits(cls, constraint: Constraint) -> bool:
+        return isinstance(constraint, Matroid)
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        assert setting.population is not None
+        self._weights = setting.population.draw(stream(setting.seed, self.name), DRAWS)
+        self._order = np.argsort(-self._weights, axis=1, kind="stable")
+        self._prices: dict[frozenset[int], list[float]] = {}
+
+    def pricers(self, evidence: Evidence) -> Pricers:
+        return lambda trial: _MovingPricer(self)
+
+    def prices_after(self, accepted: frozenset[int]) -> list[float]:
+        prices = self._prices.get(accepted)
+        if prices is None:
+            if len(self._prices) * self.constraint.bidders > _MOST_REMEMBERED:
+                self._prices.clear()
+            prices = self._prices[accepted] = self._estimate(sorted(accepted))
+        return prices
+
+    def _estimate(self, accepted: list[int]) -> list[float]:
+        """Forcing a bidder into the best completion costs its own weight or its rival's."""
+        rest = self._order[~np.isin(self._order, accepted)].reshape(DRAWS, -1)
+        order = np.hstack([np.tile(np.array(accepted, np.int64), (DRAWS, 1)), rest])
+        member, rival = self.constraint.greedy(order)
+        displaced = np.where(member, np.arange(self.constraint.bidders), rival)
+        drop = np.take_along_axis(self._weights, displaced, axis=1).mean(axis=0)
+        infeasible = np.isin(displaced[0], [-1, *accepted])
+        return list(np.where(infeasible, np.inf, drop / 2).tolist())
+
+
+class _MovingPricer:
+    def __init__(self, policy: BalancedPrices) -> None:
+        self._policy = policy
+        self._accepted = frozenset[int]()
+
+    def quote(self, bidder: int) -> float:
+        return self._policy.prices_after(self._accepted)[bidder]
+
+    def commit(self, bidder: int, bid: float, quoted: float) -> float:
+        self._accepted |= {bidder}
+        return quoted
+
+    def thresholds(self, bidder: int) -> list[float]:
+        return [self.quote(bidder)]

@@ -1,0 +1,54 @@
+"""The paper's "single-sample matching" policy.
+
+1. Match the samples greedily. A vertex's threshold is its matched sample, or else 0.
+2. An edge's price is the larger threshold of its ends, and both ends must be free.
+"""
+
+import numpy as np
+
+from agents.compiled import Ints, kernel
+from auctions.constraints.base import Constraint
+from auctions.constraints.matching import Matching
+from auctions.policies.base import PAPER, Evidence, Policy
+from auctions.price_list import PriceList, one_price_each, thresholds
+from auctions.ties import ascending
+
+
+class GreedyMatching(Policy):
+    name = "matching"
+    summary = "An edge must beat the samples that a greedy matching puts at its two ends."
+    constraints = "matching, unit demand"
+    bound = "32"
+    source = PAPER
+    default_for = ("matching", "unit-demand")
+    alpha = 32.0
+    proved_for_menus = True
+    constraint: Matching
+
+    @classmethod
+    def fits(cls, constraint: Constraint) -> bool:
+        return isinstance(constraint, Matching)
+
+    def price_list(self, evidence: Evidence) -> PriceList:
+        order = ascending(evidence.samples, evidence.ties)
+        setters = _setters(self.constraint.ends, self.constraint.vertices, order)
+        price, tie = thresholds(setters, evidence.samples, evidence.ties)
+        return one_price_each(price, tie, self.constraint.resources)
+
+
+@kernel
+def _setters(ends: Ints, vertices: int, order: Ints) -> Ints:
+    """For each edge, the first edge of the greedy matching to touch it: perhaps itself."""
+    setters = np.full(order.shape, -1, np.int64)
+    matched_at = np.empty(vertices, np.int64)
+    for trial in range(len(order)):
+        matched_at[:] = -1
+        for place in range(len(ends) - 1, -1, -1):
+            edge = order[trial, place]
+            one, other = ends[edge, 0], ends[edge, 1]
+            if one != other:
+                first = max(matched_at[one], matched_at[other])
+                if first < 0:
+                    first = matched_at[one] = matched_at[other] = place
+                setters[trial, edge] = order[trial, first]
+    return setters

@@ -1,0 +1,1 @@
+"""Combinatorial optimisers: heaviest matchings with critical weights, and matroid covers."""

@@ -1,0 +1,47 @@
+"""Exact arithmetic on (weight, tie-breaker) pairs, for the matching solvers.
+
+A pair is a complex number: it adds part by part, and `less` orders it. Both parts are rounded to
+whole numbers small enough that sums are exact, so equal weights stay equal and the tie-breakers
+decide. The rounding, to about 2**-48 of the largest weight, affects only the choice between
+matchings that close in weight: payments are summed from the weights as given.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.compiled import Floats, step
+
+Pairs = NDArray[np.complex128]
+
+TIE_UNITS = 2.0**32
+ABSENT = -1.0 + 0j
+ZERO = 0j
+
+
+@step
+def less(pair: complex, other: complex) -> bool:
+    return pair.real < other.real or (pair.real == other.real and pair.imag < other.imag)
+
+
+@step
+def to_pairs(weights: Floats, ties: Floats, plateau: float, pairs: Pairs) -> float:
+    """Fill `pairs`, with negative weights `ABSENT`, and return the weight of one unit."""
+    # Where ties are common, the unit must not move with the bids, or a bid could sway a tie.
+    largest = max(16 * plateau, 1e-250)
+    for edge in range(len(weights)):
+        largest = max(largest, weights[edge])
+    unit = math.ldexp(1.0, math.frexp(largest)[1] - 48)
+    per_unit = 1 / unit
+    for edge in range(len(weights)):
+        pair = complex(np.rint(weights[edge] * per_unit), np.floor(ties[edge] * TIE_UNITS) + 1)
+        pairs[edge] = pair if weights[edge] >= 0 else ABSENT
+    return unit
+
+
+@step
+def least_winning_weight(critical: complex, own: complex, unit: float) -> float:
+    """The least weight that rounds to a pair above `critical`, given its own tie-breaker."""
+    half = -0.5 if own.imag >= critical.imag else 0.5
+    return max((critical.real + half) * unit, 0.0)
