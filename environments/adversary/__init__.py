@@ -1,0 +1,19 @@
+"""The almighty adversary, who knows every draw and coin and makes the objective least."""
+
+from auctions.price_list import FIRST_FREE, MATCHING, PriceList
+from environments.adversary.choice_search import worst_choices
+from environments.adversary.contenders import by_contribution
+from environments.adversary.matching_search import lightest_maximal_matchings
+from environments.bids import Bids
+from environments.conditions import Conditions
+from environments.orders import Orders
+
+
+def worst_orders(prices: PriceList, bids: Bids, conditions: Conditions, menus: bool) -> Orders:
+    revenue, budget = conditions.objective == "revenue", conditions.search_budget
+    if menus or prices.resources.rule == FIRST_FREE:
+        return worst_choices(prices, bids, revenue, menus, budget)
+    orders, contribution = by_contribution(prices, bids, revenue)
+    if prices.resources.rule == MATCHING:
+        lightest_maximal_matchings(prices.resources.uses, orders, contribution, budget)
+    return orders

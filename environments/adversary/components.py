@@ -1,0 +1,29 @@
+"""Split contenders into groups that share no resource, so that each can be searched alone."""
+
+from agents.compiled import Ints, step
+from auctions.price_list import root
+
+
+@step
+def unite(link: Ints, one: int, other: int) -> None:
+    """Union by size. `link` starts as all -1."""
+    large, small = root(link, one), root(link, other)
+    if large != small:
+        if link[small] < link[large]:
+            large, small = small, large
+        link[large] += link[small]
+        link[small] = large
+
+
+@step
+def group_by_component(link: Ints, component: Ints, tally: Ints, grouped: Ints) -> None:
+    """Replace each entry's resource by its component, and list the entries stably by that."""
+    tally[:] = 0
+    for entry in range(len(component)):
+        component[entry] = root(link, component[entry])
+        tally[component[entry] + 1] += 1
+    for resource in range(1, len(tally)):
+        tally[resource] += tally[resource - 1]
+    for entry in range(len(component)):
+        grouped[tally[component[entry]]] = entry
+        tally[component[entry]] += 1
