@@ -52,4 +52,6 @@ def _hazard_never_falls(pieces: Pieces, noise: float) -> bool:
     widths = np.diff(values)
     rates = -np.diff(np.log(at_least)) / widths
     above_hull = np.cumsum((rates - isotonic_regression(rates, weights=widths).x) * widths)
-    return bool(np.all(above_hull <= _TOLERANCE + 10 * noise / at_least[1:]))
+    # At the top of a bounded support, one float to the next is a long way.
+    rounding = 10 * (noise / at_least[1:] + rates * np.spacing(values[1:]))
+    return bool(np.all(above_hull <= _TOLERANCE + rounding))

@@ -100,8 +100,9 @@ class Draws:
         return bool(self.fixed) or self.population is None or self.population.has_atoms
 
     def _spread(self, purpose: str) -> Floats:
-        shape = (self.trials, self.bidders)
-        return np.array(np.broadcast_to(self.fixed[purpose], shape), dtype=np.float64, order="C")
+        given = self.fixed[purpose]
+        spread = np.broadcast_to(given, (self.trials, given.shape[-1]))
+        return np.array(spread, dtype=np.float64, order="C")
 
 
 def _spare_ties(for_values: bool, trials: int, bidders: int) -> Floats:

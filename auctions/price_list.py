@@ -60,7 +60,9 @@ def one_price_each(price: Floats, tie: Floats, resources: Resources) -> PriceLis
     return PriceList(bidders[None, :], np.ones_like(bidders), price, tie, resources)
 
 
-def same_prices_for_all(bidders: int, price: Floats, tie: Floats, resources: Resources) -> PriceList:
+def same_prices_for_all(
+    bidders: int, price: Floats, tie: Floats, resources: Resources
+) -> PriceList:
     """The price list in which every bidder has every option."""
     first = np.zeros((1, bidders), dtype=np.int64)
     return PriceList(first, first[0] + price.shape[1], price, tie, resources)

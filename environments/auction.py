@@ -52,7 +52,9 @@ class Auction:
         if "bids" in draws.fixed:
             planned = draws.numbers("bids")
         reserves, eager = mechanism.reserve.levels(draws), mechanism.eager
-        self.bids = Bids(values, planned, draws.value_ties, reserves, eager, *menus(self.constraint))
+        self.bids = Bids(
+            values, planned, draws.value_ties, reserves, eager, *menus(self.constraint)
+        )
 
     def play(self, engine: str) -> Played:
         return self._play_batch() if engine == "batch" else self._play_simpy()
@@ -65,7 +67,9 @@ class Auction:
     def hold(self, trial: int) -> tuple[list[Stay], bool]:
         """One trial in the SimPy market, and whether its order was provably the worst."""
         next_buyer, exact = self._arrivals(trial)
-        market = Market(self.constraint, self.seller(trial), self._answer(trial), self._times[trial])
+        market = Market(
+            self.constraint, self.seller(trial), self._answer(trial), self._times[trial]
+        )
         # The adversary plans as if everyone will be served.
         return market.run(next_buyer), exact and self.conditions.timing is None
 
@@ -164,4 +168,8 @@ def _payments(stays: Sequence[Stay]) -> dict[int, float]:
 def _queueing(stays: Sequence[Stay]) -> tuple[float, float, float]:
     outcomes = [stay.visits[0].outcome for stay in stays]
     left, late = outcomes.count(Outcome.LEFT), outcomes.count(Outcome.TOO_LATE)
-    return (left + late) / len(stays), late / len(stays), math.fsum(s.waited for s in stays) / len(stays)
+    return (
+        (left + late) / len(stays),
+        late / len(stays),
+        math.fsum(s.waited for s in stays) / len(stays),
+    )

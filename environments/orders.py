@@ -59,7 +59,9 @@ def _by_best_value(constraint: Constraint, draws: Draws) -> Ints:
     if not constraint.has_menus:
         return bidders
     place = np.argsort(bidders, axis=1)
-    best = [place[:, list(constraint.menu(buyer))].max(axis=1) for buyer in range(constraint.buyers)]
+    best = [
+        place[:, list(constraint.menu(buyer))].max(axis=1) for buyer in range(constraint.buyers)
+    ]
     return np.argsort(np.column_stack(best), axis=1)
 
 

@@ -55,5 +55,8 @@ class Timetables:
     def __getitem__(self, trial: int) -> Timetable:
         arrival, service, patience = self._arrival, self._service, self._patience
         return Timetable(
-            arrival[trial].tolist(), service[trial].tolist(), patience[trial].tolist(), self._horizon
+            arrival[trial].tolist(),
+            service[trial].tolist(),
+            patience[trial].tolist(),
+            self._horizon,
         )

@@ -19,7 +19,11 @@ class Lattice(Points):
     """
 
     def __init__(
-        self, name: str, pmf: Callable[[Floats], Floats], centre: float, support: tuple[float, float]
+        self,
+        name: str,
+        pmf: Callable[[Floats], Floats],
+        centre: float,
+        support: tuple[float, float],
     ) -> None:
         values, masses = _enumerate(pmf, centre, *support)
         self._tail_index = 0.0

@@ -72,7 +72,9 @@ class HalfMaxPrice(_KnownPrice):
                 for each, start, stop in population.groups
             )
         largest = np.sum(-np.expm1(log_below).mean(axis=0) * np.diff(knots))
-        tails = sum((stop - start) * each.curve.lost_mean for each, start, stop in population.groups)
+        tails = sum(
+            (stop - start) * each.curve.lost_mean for each, start, stop in population.groups
+        )
         return float(largest + tails) / 2, LOSES_TIES
 
 

@@ -19,6 +19,8 @@ def make_split(choice: object, matroid: Matroid) -> Split:
     name = next(defaults, "density") if choice is None else match_name(choice, SPLITS, "split")
     if not SPLITS[name].fits(matroid):
         others = ", ".join(name for name, each in SPLITS.items() if each.fits(matroid))
-        raise InputError(f"the {name} split does not fit a {matroid.kind} matroid. These do: {others}.")
+        raise InputError(
+            f"the {name} split does not fit a {matroid.kind} matroid. These do: {others}."
+        )
     split: Split = SPLITS[name](matroid)
     return split

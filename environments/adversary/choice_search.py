@@ -53,7 +53,13 @@ def worst_choices(prices: PriceList, bids: Bids, revenue: bool, menus: bool, bud
 
 @kernel
 def _list_moves(
-    prices: PriceList, bids: Bids, trial: int, revenue: bool, menus: bool, moves: _Moves, left: Floats
+    prices: PriceList,
+    bids: Bids,
+    trial: int,
+    revenue: bool,
+    menus: bool,
+    moves: _Moves,
+    left: Floats,
 ) -> None:
     """On a menu the best move leaves the buyer most. Otherwise options keep their order."""
     count = 0
@@ -172,7 +178,12 @@ def _seen_before(search: _Search, stamp: int, waiting: int, taken: int, cost: fl
     same = seen[cell, 0] == stamp and seen[cell, 1] == waiting and seen[cell, 2] == taken
     if same and search.seen_cost[cell] <= cost:
         return True
-    seen[cell, 0], seen[cell, 1], seen[cell, 2], search.seen_cost[cell] = stamp, waiting, taken, cost
+    seen[cell, 0], seen[cell, 1], seen[cell, 2], search.seen_cost[cell] = (
+        stamp,
+        waiting,
+        taken,
+        cost,
+    )
     return False
 
 
@@ -190,7 +201,9 @@ def _search_group(
                 return False
             waiting, index, search.forced[depth] = 0, size, False
             for other in range(size - 1, -1, -1):
-                move = -1 if search.arrived[group[other]] else _first_free(moves, search, group[other])
+                move = (
+                    -1 if search.arrived[group[other]] else _first_free(moves, search, group[other])
+                )
                 if move >= 0:
                     waiting |= 1 << min(other, _MASK_BITS)
                     if not search.forced[depth]:

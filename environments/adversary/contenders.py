@@ -36,7 +36,9 @@ def _contenders(prices: PriceList, bids: Bids) -> tuple[Ints, Ints, Floats, Floa
         for bidder in range(everyone):
             first, last = options(prices, trial, bidder)
             found[stop] = bidder
-            cheap_enough = bids.bid[trial, bidder] >= prices.price[trial, max(first, 0) * (last > first)]
+            cheap_enough = (
+                bids.bid[trial, bidder] >= prices.price[trial, max(first, 0) * (last > first)]
+            )
             stop += (cheap_enough & (last > first)) | (last > first + 1)
         start[trial + 1] = stop
         most = max(most, stop - start[trial])

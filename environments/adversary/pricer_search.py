@@ -48,7 +48,9 @@ class PricerSearch:
             offers = self._offers(self._new_seller(), list(buyers))
             amounts = {buyer: self._hoped_for(visits) for buyer, visits in offers.items()}
             return sorted(buyers, key=amounts.__getitem__), True
-        by_value = sorted(buyers, key=lambda buyer: max(self._values[b] for b in self._menus[buyer]))
+        by_value = sorted(
+            buyers, key=lambda buyer: max(self._values[b] for b in self._menus[buyer])
+        )
         for order in (by_value, by_value[::-1]):
             self._consider(order, self._replay(order)[1])
         try:
@@ -105,7 +107,9 @@ class PricerSearch:
         if isinstance(pricer, UserPricer) and pricer.state() != before:
             raise _QuotesChangeStateError
         amounts = {buyer: self._hoped_for(visits) for buyer, visits in offers.items()}
-        return sorted((buyer for buyer in remaining if amounts[buyer] >= 0), key=amounts.__getitem__)
+        return sorted(
+            (buyer for buyer in remaining if amounts[buyer] >= 0), key=amounts.__getitem__
+        )
 
     def _offers(self, seller: Seller, buyers: list[int]) -> dict[int, list[Visit]]:
         return {buyer: seller.offer(self._menus[buyer], self._answer) for buyer in buyers}
@@ -123,7 +127,9 @@ class PricerSearch:
 
     def _replay(self, order: list[int]) -> tuple[Seller, float]:
         seller = self._new_seller()
-        visits = [visit for each in order for visit in seller.serve(self._menus[each], self._answer)]
+        visits = [
+            visit for each in order for visit in seller.serve(self._menus[each], self._answer)
+        ]
         return seller, math.fsum(self._amount(v.bidder, v.payment) for v in visits if v.won)
 
     def _consider(self, order: list[int], cost: float) -> None:

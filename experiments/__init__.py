@@ -1,0 +1,70 @@
+"""What users run: studies, checks and reports.
+
+Names load on first use, so that `auctions --help` does not wait for SciPy and Numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from agents.errors import InputError
+    from experiments.checks.audit import audit
+    from experiments.checks.certify import certify
+    from experiments.checks.paper import paper
+    from experiments.checks.sample_path import SamplePath, two_bin_game
+    from experiments.checks.stress import stress
+    from experiments.describing import describe
+    from experiments.reporting.plots import plot_ratio, plot_revenue, plot_tradeoff, plot_welfare
+    from experiments.reporting.portrait import plot_distribution
+    from experiments.reporting.timeline import plot_timeline
+    from experiments.results import Results, load
+    from experiments.running.runner import run
+    from experiments.tracing import trace
+
+_HOMES = {
+    "agents.errors": "InputError",
+    "experiments.checks.audit": "audit",
+    "experiments.checks.certify": "certify",
+    "experiments.checks.paper": "paper",
+    "experiments.checks.sample_path": "SamplePath two_bin_game",
+    "experiments.checks.stress": "stress",
+    "experiments.describing": "describe",
+    "experiments.reporting.plots": "plot_ratio plot_revenue plot_tradeoff plot_welfare",
+    "experiments.reporting.portrait": "plot_distribution",
+    "experiments.reporting.timeline": "plot_timeline",
+    "experiments.results": "Results load",
+    "experiments.running.runner": "run",
+    "experiments.tracing": "trace",
+}
+
+__all__ = [
+    "InputError",
+    "Results",
+    "SamplePath",
+    "audit",
+    "certify",
+    "describe",
+    "load",
+    "paper",
+    "plot_distribution",
+    "plot_ratio",
+    "plot_revenue",
+    "plot_timeline",
+    "plot_tradeoff",
+    "plot_welfare",
+    "run",
+    "stress",
+    "trace",
+    "two_bin_game",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,179 @@
+"""Look for a violation in one trial, by changing one buyer's bids and nothing else.
+
+An outcome can change only at a threshold, so bids are tried on either side of each. The thresholds
+of a built-in policy are known. For the user's, the trial's own numbers are tried, and any change
+of outcome between two tried bids is traced to its source by bisection.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from auctions.benchmarks import run_benchmark
+from auctions.constraints.base import Constraint
+from auctions.draws import Draws
+from auctions.seller import Seller, Visit
+from environments.auction import Auction
+
+LIE, INFEASIBLE, OVERCHARGE = "profitable lie", "infeasible winners", "payment above the bid"
+MOST_BUYERS = 100
+"""In a larger auction, a random choice of this many buyers is tried in each trial."""
+_ROUNDING = 1e-10
+_MOST_GUESSES = 24
+
+Payments = dict[int, float]
+Lie = dict[int, float]
+
+
+class Violation(NamedTuple):
+    """`bids` are the bids that differ from the values. `gain` is what the lie earns."""
+
+    kind: str
+    bidder: int
+    bids: Lie
+    gain: float = math.nan
+
+
+def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Violation]:
+    constraint, values = auction.constraint, auction.bids.value[0].tolist()
+    seller, picked = auction.seller(0), list[int]()
+    transparent = hasattr(seller.pricer, "thresholds")
+    tried, sold = _some_buyers(auction.draws, constraint), Payments()
+
+    def serve(seller: Seller, buyer: int, lie: Lie) -> list[Visit]:
+        return seller.serve(constraint.menu(buyer), lambda each, _: lie.get(each, values[each]))
+
+    def replay(before: list[int]) -> Seller:
+        fresh = auction.seller(0)
+        for earlier in before:
+            serve(fresh, earlier, {})
+        return fresh
+
+    def outcomes(before: list[int], buyer: int, lies: list[Lie]) -> list[Payments]:
+        served = (serve(replay(before), buyer, lie) for lie in lies)
+        return [
+            sold | {visit.bidder: visit.payment for visit in each if visit.won} for each in served
+        ]
+
+    for buyer in order:
+        menu = constraint.menu(buyer)
+        known = {b: seller.pricer.thresholds(b) for b in menu} if transparent else {}  # type: ignore[attr-defined]
+        visits = serve(seller, buyer, {})
+        if buyer in tried:
+            thresholds = {}
+            for visit in visits:
+                own = [visit.price, visit.reserve, *known.get(visit.bidder, ())]
+                guesses = [] if transparent else _numbers_near(auction.draws, visit.bidder)
+                thresholds[visit.bidder] = own + guesses
+            yield from _probe(constraint, values, thresholds, partial(outcomes, picked, buyer))
+        sold.update({visit.bidder: visit.payment for visit in visits if visit.won})
+        if not transparent or any(visit.reached_policy for visit in visits):
+            picked.append(buyer)
+
+
+def benchmark_violations(name: str, constraint: Constraint, draws: Draws) -> Iterator[Violation]:
+    values = draws.values[0].tolist()
+
+    def outcomes(lies: list[Lie]) -> list[Payments]:
+        bids = np.tile(draws.values, (len(lies), 1))
+        for row, lie in zip(bids, lies, strict=True):
+            row[list(lie)] = list(lie.values())
+        sales = run_benchmark(name, constraint, draws, bids)
+        return [sales.of_trial(row) for row in range(len(lies))]
+
+    for buyer in sorted(_some_buyers(draws, constraint)):
+        menu = constraint.menu(buyer)
+        # Myerson's bound on unit demand is a mechanism for pairs, not for buyers.
+        for bidders in [menu] if name == "vcg" else [[bidder] for bidder in menu]:
+            sure_wins = outcomes([{bidder: 4 * max(values) + 1e-300} for bidder in bidders])
+            thresholds = {
+                bidder: [payments.get(bidder, math.inf), *_nearest(values, values[bidder], 4)]
+                for bidder, payments in zip(bidders, sure_wins, strict=True)
+            }
+            yield from _probe(constraint, values, thresholds, outcomes, bisect=False)
+
+
+def _some_buyers(draws: Draws, constraint: Constraint) -> set[int]:
+    shuffled = draws.trial_stream("audited buyers", 0).permutation(constraint.buyers)
+    return set(shuffled[:MOST_BUYERS].tolist())
+
+
+def _numbers_near(draws: Draws, bidder: int) -> list[float]:
+    numbers = [*draws.values[0].tolist(), *draws.samples[0].tolist()]
+    return [numbers[draws.bidders + bidder], *_nearest(numbers, numbers[bidder], _MOST_GUESSES)]
+
+
+def _nearest(numbers: Iterable[float], target: float, count: int) -> list[float]:
+    return sorted(set(numbers), key=lambda number: abs(number - target))[:count]
+
+
+def _probe(
+    constraint: Constraint,
+    values: list[float],
+    thresholds: dict[int, list[float]],
+    outcomes: Callable[[list[Lie]], list[Payments]],
+    bisect: bool = True,
+) -> Iterator[Violation]:
+    """Try one buyer's lies. On a menu, a lie may also disown the other items."""
+    menu = list(thresholds)
+
+    def utility(payments: Payments) -> float:
+        return math.fsum(values[each] - payments[each] for each in menu if each in payments)
+
+    [truth] = outcomes([{}])
+    tried: list[tuple[int, Lie, Payments]] = [(menu[0], {}, truth)]
+    for bidder in menu:
+        bids = _around([*thresholds[bidder], values[bidder]])
+        for others in [{}, dict.fromkeys(menu, 0.0)] if len(menu) > 1 else [Lie()]:
+            lies = [others | {bidder: bid} for bid in bids]
+            results = outcomes(lies)
+            if bisect and len(menu) == 1:
+                hidden = [{bidder: bid} for bid in _edges(bidder, bids, results, outcomes)]
+                lies, results = lies + hidden, results + outcomes(hidden)
+            tried += [(bidder, *each) for each in zip(lies, results, strict=True)]
+
+    feasible: dict[frozenset[int], bool] = {}
+    # The shortest bids first, since they make the most readable counterexample.
+    for bidder, lie, payments in sorted(tried, key=lambda each: len(repr(each[1]))):
+        winners = frozenset(payments)
+        if winners not in feasible:
+            feasible[winners] = constraint.is_feasible(winners)
+        if not feasible[winners]:
+            yield Violation(INFEASIBLE, bidder, lie)
+        for each in winners.intersection(menu):
+            if payments[each] > lie.get(each, values[each]):
+                yield Violation(OVERCHARGE, each, lie)
+        gain = utility(payments) - utility(truth)
+        if gain > _ROUNDING * max(values[each] for each in menu) + 1e-13 * max(values):
+            yield Violation(LIE, bidder, lie, gain)
+
+
+def _around(thresholds: list[float]) -> list[float]:
+    """Each threshold, the floats on either side, the middle of each gap, 0 and a bid above all."""
+    finite = sorted({0.0, *(float(each) for each in thresholds if math.isfinite(each))})
+    middles = [(low + high) / 2 for low, high in itertools.pairwise(finite)]
+    sides = [math.nextafter(each, way) for each in finite[1:] for way in (0.0, math.inf)]
+    return sorted({*finite, *middles, *sides, math.ulp(0.0), 2 * finite[-1] or 1.0})
+
+
+def _edges(
+    bidder: int,
+    bids: list[float],
+    results: list[Payments],
+    outcomes: Callable[[list[Lie]], list[Payments]],
+) -> Iterator[float]:
+    for index, (low, high) in enumerate(itertools.pairwise(bids)):
+        wins_low = bidder in results[index]
+        if wins_low == (bidder in results[index + 1]) or math.nextafter(low, high) == high:
+            continue
+        for _ in range(64):
+            middle = (low + high) / 2
+            if (bidder in outcomes([{bidder: middle}])[0]) == wins_low:
+                low = middle
+            else:
+                high = middle
+        yield from (low, high)

@@ -1,0 +1,147 @@
+"""Measure the paper's tables, from the studies in `experiments/studies/paper`.
+
+Each study sweeps over hard instances. A row reports the worst of those that meet the table's
+conditions, and is checked against the bound on every one of them.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from agents.population import Population
+from auctions.policies.base import Policy
+from experiments.bundled import STUDIES
+from experiments.running.runner import run
+from experiments.study.load import Study, load_study
+
+
+class _Setting(NamedTuple):
+    """`earlier` is the best earlier ratio: a number, or how many times the paper's it is."""
+
+    name: str
+    study: str
+    earlier: float | None = None
+    earlier_multiple: float | None = None
+
+
+_SETTINGS = (
+    _Setting("bipartite matching", "bipartite", earlier=256),
+    _Setting("general matching", "matching"),
+    _Setting("transversal", "transversal", earlier=16),
+    _Setting("laminar", "laminar", earlier=9.6),
+    _Setting("two-layer laminar", "two-layer", earlier=9.6),
+    _Setting("graphic", "graphic", earlier_multiple=2),
+    _Setting("cographic", "cographic", earlier_multiple=2),
+    _Setting("density γ = 12/5", "density", earlier_multiple=2),
+    _Setting("3-sparse linear", "linear", earlier_multiple=2),
+)
+_STARS = (10, 100, 1000)
+
+
+class _Claim(NamedTuple):
+    """That a measure's ratio is at most `loss` × α, on the populations that qualify."""
+
+    table: str
+    measure: str
+    reserve: str
+    qualifies: Callable[[Population], bool]
+    loss: Callable[[Policy], float]
+
+
+def _mhr(population: Population) -> bool:
+    return all(distribution.mhr for distribution in population.distributions)
+
+
+def _identical_regular(population: Population) -> bool:
+    return population.identical and population.distributions[0].regular
+
+
+_COMPETITIVE = _Claim("competitive ratios", "welfare", "none", lambda _: True, lambda _: 1)
+_MHR_REVENUE = _Claim("MHR mechanisms", "revenue", "lazy", _mhr, lambda _: 2 * math.e)
+_REGULAR_WELFARE = _Claim(
+    "identical regular mechanisms", "welfare", "lazy", _identical_regular, lambda p: p.regular_loss
+)
+_CLAIMS = (
+    _COMPETITIVE,
+    _MHR_REVENUE._replace(measure="welfare", loss=lambda _: 2),
+    _MHR_REVENUE,
+    _REGULAR_WELFARE,
+    _REGULAR_WELFARE._replace(measure="revenue"),
+)
+
+
+def paper(
+    *, trials: int | None = None, seed: int | None = None, workers: int | None = None
+) -> pd.DataFrame:
+    """A row for each claim of the paper's tables, its unit-demand corollary and its tight example.
+
+    `violated` is true if on some instance a whole 95% interval lies beyond a bound.
+    """
+
+    def measure(setting: _Setting, claims: list[_Claim]) -> Iterator[dict[str, Any]]:
+        path = STUDIES / "paper" / f"{setting.study}.toml"
+        study = load_study(path, {"trials": trials, "seed": seed})
+        table = run(study, workers=workers).table
+        return (_row(setting, claim, study, table) for claim in claims)
+
+    rows = [row for setting in _SETTINGS for row in measure(setting, list(_CLAIMS))]
+    tables = list(dict.fromkeys(claim.table for claim in _CLAIMS))
+    rows.sort(key=lambda row: tables.index(row["table"]))
+    for name, claim in (("MHR", _MHR_REVENUE), ("identical regular", _REGULAR_WELFARE)):
+        rows += measure(_Setting(name, "unit-demand"), [claim._replace(table="unit demand")])
+    for edges in _STARS:
+        star = _Setting(f"star of {edges:,} edges", f"star-{edges}")
+        rows += measure(star, [_COMPETITIVE._replace(table="tight example")])
+    return pd.DataFrame(rows)
+
+
+def _row(setting: _Setting, claim: _Claim, study: Study, table: pd.DataFrame) -> dict[str, Any]:
+    ours, *earlier = _measured(claim, study, table)
+    earlier_bound = math.nan
+    if setting.earlier is not None:
+        earlier_bound = setting.earlier * ours["bound"] / ours["alpha"]
+    elif setting.earlier_multiple is not None:
+        earlier_bound = setting.earlier_multiple * ours["bound"]
+    row = {"table": claim.table, "setting": setting.name, "measure": claim.measure}
+    row |= {"earlier_bound": earlier_bound, "paper_bound": ours["bound"]}  # type: ignore[dict-item]
+    row |= {key: ours[key] for key in ("policy", "ratio", "ratio_low", "ratio_high", "instance")}
+    row |= {key: ours[key] for key in ("instances", "trials", "exact_order_share", "proved")}
+    for each in earlier:
+        row |= {
+            f"earlier_{key}": each[key] for key in ("policy", "ratio", "ratio_low", "ratio_high")
+        }
+        row["earlier_policy_bound"] = each["bound"]
+    return row | {"violated": any(each["violated"] for each in (ours, *earlier))}
+
+
+def _measured(claim: _Claim, study: Study, table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """For each mechanism with the claim's reserve, the paper's first: its worst instance."""
+    first, ratio = study.points[0], f"{claim.measure}_ratio"
+    for index, mechanism in enumerate(first.mechanisms):
+        if mechanism.reserve.name != claim.reserve:
+            continue
+        found = []
+        rows = table[table["mechanism"] == mechanism.name].to_dict("records")
+        for point, row in zip(study.points, rows, strict=True):
+            assert point.population is not None
+            if point.conditions.objective == claim.measure and claim.qualifies(point.population):
+                policy = point.mechanisms[index].policy
+                assert policy.alpha is not None
+                described = [
+                    str(v) for key, v in point.swept.items() if key != "arrivals.objective"
+                ]
+                found.append({
+                    "policy": policy.name,
+                    "alpha": policy.alpha,
+                    "bound": claim.loss(policy) * policy.alpha,
+                    "proved": not math.isnan(row[f"{claim.measure}_guarantee"]),
+                    "instance": "; ".join(described),
+                    "trials": row["trials"],
+                    "exact_order_share": row["exact_order_share"],
+                    **{f"ratio{end}": row[f"{ratio}{end}"] for end in ("", "_low", "_high")},
+                })  # fmt: skip
+        beyond = any(each["proved"] and each["ratio_low"] > each["bound"] for each in found)
+        worst = max(found, key=lambda each: each["ratio"] / each["bound"])
+        yield worst | {"instances": len(found), "violated": beyond}

@@ -1,0 +1,120 @@
+"""Search for the instance on which a policy's exact ratio is worst.
+
+Given a ranking of the 2n numbers, the ratio is greatest where the top j are nearly equal and the
+rest nearly 0. So the search anneals over rankings and j. What it finds is a lower bound on the
+policy's worst case: the ratio of that instance is exact, but a worse instance may exist.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agents.compiled import Floats, Ints
+from agents.errors import InputError, located
+from auctions.constraints.base import whole_number
+from auctions.draws import stream
+from experiments.checks.certify import exact_row
+from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
+from experiments.study.instance_file import instance_study
+from experiments.study.load import Study, load_study
+from experiments.study.source import StudySource
+
+_LARGE = 10**12
+_COMPILED_CASES, _PYTHON_CASES = 2_000_000, 20_000
+
+
+def stress(
+    study: StudySource | Study = None, *, evaluations: int | None = None, **keys: Any
+) -> pd.DataFrame:
+    """For each mechanism, without reserves, the worst instance among `evaluations` tried.
+
+    The `study` column holds that instance as a study, which `certify` confirms.
+    """
+    loaded = load_study(study, keys)
+    point, rows = loaded.points[0], []
+    if evaluations is not None:
+        evaluations = whole_number(evaluations, "evaluations", 1, 10**9)
+    with loaded.at(point):
+        if not point.mechanisms:
+            raise InputError("there is no mechanism to stress.")
+        enumerations = []
+        for mechanism in point.mechanisms:
+            with located(mechanism.name):
+                if mechanism.policy.needs_distributions:
+                    raise InputError("its prices come from distributions, not from a ranking.")
+                enumerations.append(Enumeration(mechanism))
+        for mechanism, enumeration in zip(point.mechanisms, enumerations, strict=True):
+            pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
+            exact = exact_row(mechanism, enumeration, pairs)
+            draw = {"values": pairs[0].tolist(), "samples": pairs[1].tolist()}
+            everyone = range(point.constraint.bidders)
+            found = instance_study(loaded, 0, mechanism.name, everyone, draw, values=False)
+            found["mechanisms"][0]["reserve"] = "none"
+            found["benchmarks"] = ["vcg"]
+            head = {"mechanism": mechanism.name, "ratio": exact["ratio"]}
+            tail = {key: exact[key] for key in ("guarantee", "policy", "truthful")}
+            rows.append(head | draw | tail | {"evaluations": tried, "study": found})
+    return pd.DataFrame(rows)
+
+
+def _anneal(
+    enumeration: Enumeration, evaluations: int | None, rng: np.random.Generator
+) -> tuple[Floats, int]:
+    """Several chains at once, so that one call of the engine serves them all."""
+    numbers = 2 * enumeration.constraint.bidders
+    if evaluations is None:
+        cases = _COMPILED_CASES if enumeration.compiled else _PYTHON_CASES
+        evaluations = min(max(cases // enumeration.cases, 100), 500 * numbers**2, 50_000)
+    chains = max(1, min(64, evaluations // 300))
+    steps = max(1, evaluations // chains)
+    ranks = rng.permuted(np.tile(np.arange(numbers), (chains, 1)), axis=1)
+    large = rng.integers(1, numbers + 1, chains)
+    scores = np.full(chains, -np.inf)
+    best, worst_instance = -np.inf, _instances(ranks, large)[0]
+    for step in range(steps):
+        new_ranks, new_large = _neighbours(ranks, large, rng)
+        instances = _instances(new_ranks, new_large)
+        new_scores = _log_ratios(enumeration, instances)
+        if new_scores.max() > best:
+            best, worst_instance = new_scores.max(), instances[new_scores.argmax()]
+        if best == np.inf:
+            return worst_instance, (step + 1) * chains
+        temperature = 0.06 * (1 - step / steps)
+        moves = new_scores >= scores - temperature * rng.exponential(size=chains)
+        ranks[moves], large[moves], scores[moves] = (
+            new_ranks[moves],
+            new_large[moves],
+            new_scores[moves],
+        )
+    return worst_instance, steps * chains
+
+
+def _instances(ranks: Ints, large: Ints) -> Floats:
+    """Ranks count from 0 at the bottom, and the top `large` numbers are nearly equal."""
+    numbers = 1.0 + ranks + _LARGE * (ranks >= ranks.shape[1] - large[:, None])
+    return np.sort(numbers.reshape(len(ranks), 2, -1), axis=1)[:, ::-1].copy()
+
+
+def _neighbours(ranks: Ints, large: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Move one number to another place, or swap two, and sometimes shift the cut."""
+    chains, numbers = ranks.shape
+    rows, (one, other) = np.arange(chains), rng.integers(numbers, size=(2, chains))
+    keys, swap = ranks.astype(np.float64), rng.random(chains) < 0.5
+    keys[rows, one] = ranks[rows, other] + np.where(swap, 0.0, rng.choice([-0.5, 0.5], chains))
+    keys[rows[swap], other[swap]] = ranks[rows, one][swap]
+    shifted = np.clip(large + rng.choice([-1, 0, 0, 0, 1], chains), 1, numbers)
+    return keys.argsort(axis=1).argsort(axis=1), shifted
+
+
+def _log_ratios(enumeration: Enumeration, instances: Floats) -> Floats:
+    ties = np.full(instances.shape, 0.5)
+
+    def expected(wins: Wins) -> Floats:
+        weighted = sum(float(chance) * counts for chance, counts in wins.items())
+        return np.asarray((weighted * instances).sum(axis=(1, 2)))
+
+    optimum = expected(optimum_wins(enumeration.constraint, instances, ties))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.log(optimum / expected(enumeration.policy_wins(instances, ties)))
+    return np.where(optimum > 0, ratios, 0.0)

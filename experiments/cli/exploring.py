@@ -1,0 +1,107 @@
+"""The commands for starting out and looking closely."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.common import (
+    Out,
+    Overwrite,
+    Seed,
+    StudyFile,
+    command,
+    first_point_notice,
+    output_folder,
+    show_path,
+)
+
+
+def new(
+    example: Annotated[str, typer.Argument(help="One of those in `auctions list`.")] = "starter",
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write. Default: EXAMPLE.toml.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a commented study file to start from."""
+    with command() as console:
+        from agents.errors import InputError, match_name
+        from experiments.bundled import examples
+        from experiments.folders import write_atomically
+
+        source = examples()[match_name(example, examples(), "example")]
+        target = out or Path(source.name)
+        target = target / source.name if target.is_dir() else target
+        copies = {target: source}
+        if source.with_suffix(".py").exists():
+            copies[target.with_name(f"{source.stem}.py")] = source.with_suffix(".py")
+        for path in copies:
+            if path.exists() and not overwrite:
+                raise InputError(
+                    f"{path} already exists. Choose another --out, or add --overwrite."
+                )
+        for path, original in copies.items():
+            write_atomically(path, original.read_bytes())
+            show_path(console, "Wrote", path)
+        show_path(console, "Next: auctions run", target)
+
+
+def list_offerings() -> None:
+    """List the constraints, policies, orders and examples."""
+    with command() as console:
+        from experiments.reporting.offerings import offerings
+        from experiments.reporting.terminal import add_row, new_table
+
+        for heading, entries in offerings().items():
+            table = new_table([heading, ""], left=2)
+            table.columns[0].width = 20
+            for name, description in entries.items():
+                add_row(table, [name, description])
+            console.print(table)
+            console.print()
+
+
+def trace(
+    study: StudyFile, seed: Seed = None, out: Out = None, overwrite: Overwrite = False
+) -> None:
+    """Tell the story of one auction, and draw its timeline."""
+    with command() as console:
+        from experiments import tracing
+        from experiments.folders import write_atomically
+        from experiments.reporting.spreadsheet import to_csv
+        from experiments.reporting.stories import print_trace
+        from experiments.reporting.style import save_figure
+        from experiments.reporting.terminal import print_notices
+        from experiments.reporting.timeline import timeline_figure
+        from experiments.study.load import load_study
+
+        loaded = load_study(study, {"seed": seed})
+        folder = output_folder(out, f"{study.stem}-trace", overwrite, ("trace.csv", "timeline.png"))
+        table = tracing.trace(loaded)
+        print_trace(console, table, loaded.points[0])
+        print_notices(console, loaded.notices + first_point_notice(loaded))
+        write_atomically(folder / "trace.csv", to_csv(table))
+        show_path(console, "Table:", folder / "trace.csv")
+        if table["time"].notna().any():
+            save_figure(timeline_figure(table), folder / "timeline")
+            show_path(console, "Timeline:", folder / "timeline.png")
+
+
+def describe(study: StudyFile, out: Out = None, overwrite: Overwrite = False) -> None:
+    """Describe and plot a study's distributions."""
+    with command() as console:
+        from experiments import describing
+        from experiments.reporting.portrait import portrait_figure
+        from experiments.reporting.stories import print_description
+        from experiments.reporting.style import save_figure
+        from experiments.reporting.terminal import print_notices
+        from experiments.study.load import load_study
+
+        loaded = load_study(study)
+        folder = output_folder(out, f"{study.stem}-describe", overwrite, ("distribution-1.png",))
+        print_description(console, describing.describe(loaded), loaded.points[0])
+        print_notices(console, loaded.notices)
+        for index, portrait in enumerate(describing.portraits(loaded), 1):
+            save_figure(portrait_figure(portrait), folder / f"distribution-{index}")
+        show_path(console, "Plots:", folder)

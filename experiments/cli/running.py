@@ -1,0 +1,75 @@
+"""The commands that make and remake a folder of results."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.common import (
+    Out,
+    Overwrite,
+    Seed,
+    StudyFile,
+    Trials,
+    WorkerCount,
+    command,
+    default_folders,
+    show_path,
+)
+
+
+def run(
+    study: StudyFile,
+    out: Out = None,
+    trials: Trials = None,
+    seed: Seed = None,
+    precision: Annotated[
+        float | None, typer.Option(metavar="P", help="Stop once every ratio is known to ±P.")
+    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish a run that broke off.")] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a study, and write its table, plots and report."""
+    with command("Finished chunks are kept: add --resume to carry on.") as console:
+        from experiments import folders
+        from experiments.reporting.terminal import print_results
+        from experiments.running import runner
+
+        if out is None:
+            *taken, free = default_folders(study.stem)
+            unfinished = [each for each in taken if (each / folders.CHECKPOINT).exists()]
+            out = (
+                (unfinished or taken or [free])[-1]
+                if resume
+                else (taken or [free])[0]
+                if overwrite
+                else free
+            )
+        results = runner.run(
+            study, out=out, overwrite=overwrite, resume=resume, workers=workers,
+            scheduler=scheduler, trials=trials, seed=seed, precision=precision,
+        )  # fmt: skip
+        print_results(console, results)
+        console.print()
+        show_path(console, "Table and plots (PNG, SVG):", out)
+        show_path(console, "Report:", out / folders.REPORT)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run wrote.")],
+) -> None:
+    """Rebuild the plots and report from stored results."""
+    with command() as console:
+        from experiments.reporting.report import write_report
+        from experiments.reporting.terminal import print_results
+        from experiments.results import load
+
+        results = load(folder)
+        path = write_report(results, folder)
+        print_results(console, results)
+        console.print()
+        show_path(console, "Report:", path)

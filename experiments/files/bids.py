@@ -1,0 +1,180 @@
+"""A column of observed bids, with optional weights and a filter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from agents.errors import InputError, located, match_name
+from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
+from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
+from experiments.schema import Whole
+
+Column = str | Whole
+_SUMMARIES = {"total", "totals", "grand-total", "subtotal", "sum", "average", "mean"}
+
+
+class BidKeys(FileKeys):
+    """A column is a name from the header, or a number counted from 1."""
+
+    column: Column | None = None
+    weight_column: Column | None = None
+    where: Mapping[str, Any] = {}
+
+
+def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[float], list[float]]:
+    """The bids and their weights."""
+    named = [each for each in (keys.column, keys.weight_column) if isinstance(each, str)]
+    table = read_table(data, keys, notices, named[:1] or list(keys.where)[:1])
+    if table.header is None:
+        table = _without_titles(table, data, keys)
+    _require_even(table)
+    columns = [_bid_column(table, keys, notices)]
+    if keys.weight_column is not None:
+        columns.append(_index(table, keys.weight_column, "weight_column"))
+    rows = table.rows
+    for name, wanted in keys.where.items():
+        rows = _matching(rows, _index(table, name, "where"), name, wanted)
+    complete = [row for row in rows if not any(is_missing(row.cell(each)) for each in columns)]
+    if not complete:
+        raise InputError("every cell of the column is empty. Check `column`.")
+    if len(complete) < len(rows):
+        notices.append(f"skipped {len(rows) - len(complete):,} rows with a missing cell.")
+    for cell in complete[-1].cells:
+        if label(cell).rstrip(":") in _SUMMARIES:
+            raise InputError(
+                f"row {complete[-1].number} is marked {cell!r}, so it is not a bid. "
+                "Delete it, or list it in `skip_rows`."
+            )
+
+    bids, *rest = (_numbers(table, complete, column, keys) for column in columns)
+    weights = rest[0] if rest else [1.0] * len(bids)
+    for row, weight in zip(complete, weights, strict=True):
+        if weight < 0:
+            raise InputError(
+                f"row {row.number}: the weight {weight:g} in `weight_column` is negative."
+            )
+    return bids, weights
+
+
+def _numbers(table: Table, rows: list[Row], column: int, keys: BidKeys) -> list[float]:
+    """The rows that the filter left out still show which decimal mark the column uses."""
+    cells = [(row.number, row.cell(column)) for row in rows]
+    try:
+        return read_numbers(cells, keys.decimal, table.delimiter)
+    except InputError as error:
+        others = [(row.number, row.cell(column)) for row in table.rows]
+        others = [(number, cell) for number, cell in others if is_number(cell)]
+        try:
+            return read_numbers(cells + others, keys.decimal, table.delimiter)[: len(cells)]
+        except InputError:
+            raise error from None
+
+
+def _without_titles(table: Table, data: bytes, keys: BidKeys) -> Table:
+    """Without a name to look for, the data start at the first full row that holds a number."""
+    rows, width = table.rows, usual_width(table.rows)
+    column = keys.column - 1 if isinstance(keys.column, int) and keys.column > 0 else None
+    start = next(
+        (
+            index
+            for index, row in enumerate(rows)
+            if any(map(is_number, row.cells if column is None else [row.cell(column)]))
+        ),
+        len(rows),
+    )
+    if keys.header is not None:
+        start = max(start, 1) if keys.header else 0
+    if start == len(rows):
+        raise InputError("it holds no numbers. Check `column`, `delimiter` and `sheet`.")
+    header = rows[start - 1] if start else None
+    one_name = header is not None and len(header.cells) == 1 < width
+    if one_name and keys.delimiter is None and table.delimiter in (",", " ") and column is None:
+        single = keys.model_copy(update={"delimiter": "none"})
+        whole_lines = read_table(data, single, [])
+        if all(
+            is_number(row.cells[0]) for row in whole_lines.rows if row.number >= rows[start].number
+        ):
+            return _without_titles(whole_lines, data, single)
+    return Table(rows[start:], table.delimiter, None if one_name else header)
+
+
+def _require_even(table: Table) -> None:
+    width = len(table.header.cells) if table.header else usual_width(table.rows)
+    for row in table.rows:
+        too_short = len(row.cells) < width and (table.delimiter == " " or table.header is None)
+        if row.filled > width or too_short:
+            raise InputError(
+                f"row {row.number} has {len(row.cells)} cells where {width} are expected. Put "
+                "quotes around cells that hold the delimiter, or set `delimiter` or `skip_rows`."
+            )
+
+
+def _bid_column(table: Table, keys: BidKeys, notices: list[str]) -> int:
+    width = max(row.filled for row in table.rows)
+    if keys.column is None:
+        numeric = [c for c in range(width) if any(is_number(row.cell(c)) for row in table.rows)]
+        if keys.weight_column is not None:
+            numeric = [
+                c for c in numeric if c != _index(table, keys.weight_column, "weight_column")
+            ]
+        if len(numeric) != 1:
+            raise InputError(
+                f"it has {len(numeric)} columns of numbers. {_advice(table, 'column')}"
+            )
+        return numeric[0]
+    if table.header is None and width == 1 and isinstance(keys.column, str):
+        notices.append(f"it has no header, so its one column was taken as {keys.column!r}.")
+        return 0
+    return _index(table, keys.column, "column")
+
+
+def _index(table: Table, column: str | int, key: str) -> int:
+    names = [str(cell) for cell in table.header.cells] if table.header else []
+    labels = [label(cell) for cell in table.header.cells] if table.header else []
+    if labels.count(label(str(column))) > 1:
+        raise InputError(f"two columns are called {column!r}. Give `{key}` as a number, from 1.")
+    if isinstance(column, str) and label(column) in labels:
+        return labels.index(label(column))
+    if str(column).isdecimal():
+        if not 1 <= int(column) <= usual_width(table.rows):
+            raise InputError(f"`{key}` must be from 1 to {usual_width(table.rows)}, not {column}.")
+        return int(column) - 1
+    if table.header is None:
+        raise InputError(f"it has no header that names {column!r}. {_advice(table, key)}")
+    with located(key):
+        return names.index(match_name(column, filter(None, names), "column"))
+
+
+def _advice(table: Table, key: str) -> str:
+    if table.header is not None:
+        return f"Set `{key}` to one of: {', '.join(map(str, table.header.cells))}."
+    advice = f"Give `{key}` as a column number, from 1."
+    if table.delimiter in (",", " "):
+        line = table.delimiter.join(map(str, table.rows[0].cells))
+        if is_number(line):
+            advice += (
+                f" If {line!r} in row {table.rows[0].number} is one number, "
+                'set delimiter = "none" and `decimal`.'
+            )
+    return advice
+
+
+def _matching(rows: list[Row], column: int, name: str, wanted: Any) -> list[Row]:
+    options = list(wanted) if isinstance(wanted, list | tuple | set) else [wanted]
+    accepted = {_comparable(option) for option in options}
+    found = {cell: _comparable(cell) for cell in {row.cell(column) for row in rows}}
+    for option in options:
+        if _comparable(option) not in found.values():
+            with located(f"`where` matches no row in the column {name!r}"):
+                match_name(str(option), sorted(set(map(str, found)) - {str(option)}), "value")
+    return [row for row in rows if found[row.cell(column)] in accepted]
+
+
+def _comparable(cell: Cell | int) -> str:
+    text = str(cell)
+    try:
+        number = float(text.replace(",", "."))
+        if abs(number) < 1e15 and not text.startswith("00") and len(text.partition(",")[2]) != 3:
+            return repr(number)
+    except ValueError:
+        pass
+    return ("-" if text.startswith("-") else "") + label(text)

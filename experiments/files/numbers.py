@@ -1,0 +1,114 @@
+"""Numbers as people write them. One convention holds for a whole column, and it must be clear."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from agents.errors import InputError
+
+Cell = str | float
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "<na>", "\\n"}
+_CODES = re.compile(r"US\$|R\$|[CA]\$|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|INR|SEK|NOK|DKK|kr\.?|zł")
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}})(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or any(_readings(cell)[:2])
+
+
+def read_numbers(
+    cells: Sequence[tuple[int, Cell]], decimal: str | None, delimiter: str | None
+) -> list[float]:
+    """The number in each (row, cell)."""
+    numbers = [float(text) for text in plain_numerals(cells, decimal, delimiter)]
+    for (row, cell), number in zip(cells, numbers, strict=True):
+        if not math.isfinite(number):
+            raise InputError(f"row {row}: {cell!r} is too large.")
+    return numbers
+
+
+def plain_numerals(
+    cells: Sequence[tuple[int, Cell]], decimal: str | None, delimiter: str | None
+) -> list[str]:
+    """Each (row, cell) as Python would write it, with no digit lost."""
+    texts = {}
+    for row, cell in reversed(cells):
+        if isinstance(cell, str):
+            texts[cell] = row
+    rows = sorted((row, cell, *_readings(cell)) for cell, row in texts.items())
+    currencies: dict[str, int] = {}
+    for row, cell, with_point, with_comma, currency in rows:
+        if not (with_point or with_comma):
+            raise InputError(
+                f"row {row}: {cell!r} is not a number. Correct it, or list the row in `skip_rows`."
+            )
+        if currency and currencies.setdefault(currency, row) and len(currencies) > 1:
+            raise InputError(
+                f"row {row}: {cell!r} is in another currency than row {min(currencies.values())}. "
+                "Convert it, or pick one currency with `where`."
+            )
+    mark = decimal or _decimal_mark([row[:4] for row in rows], delimiter, "€" in currencies)
+    numerals = {}
+    for row, cell, with_point, with_comma, _ in rows:
+        numerals[cell] = with_point if mark == "." else with_comma
+        if not numerals[cell]:
+            raise InputError(
+                f"row {row}: {cell!r} does not use {mark!r} as its decimal mark, as "
+                + ("`decimal` says." if decimal else "other rows do. Correct it, or set `decimal`.")
+            )
+    return [numerals[cell] if isinstance(cell, str) else repr(cell) for _, cell in cells]
+
+
+def _decimal_mark(rows: list[tuple[int, str, str, str]], delimiter: str | None, euro: bool) -> str:
+    for _, _, with_point, with_comma in rows:
+        if not (with_point and with_comma):
+            return "." if with_point else ","
+    for row, cell, with_point, with_comma in rows:
+        if with_point == with_comma:
+            continue
+        # Programs write 1.250 for every row alike. Beside 950, it may well be 1250.
+        bare = any("." not in each for _, each, _, _ in rows)
+        if "," in cell or delimiter == ";" or euro or (bare and delimiter != ","):
+            raise InputError(
+                f"row {row}: {cell!r} could be {float(with_point):g} or {float(with_comma):g}. "
+                'Set decimal = "." for the first, or decimal = "," for the second.'
+            )
+    return "."
+
+
+@lru_cache(maxsize=1 << 16)
+def _readings(cell: str) -> tuple[str, str, str]:
+    """The numeral if the decimal mark is a point, and if it is a comma, and the currency."""
+    if cell.isascii() and cell.isdigit():
+        return cell, cell, ""
+    text = unicodedata.normalize("NFKC", cell) if not re.search("[²³¹⁰-⁹]", cell) else cell
+    text = text.replace("−", "-").replace("’", "'").removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    currency = ""
+    signs = [character for character in text if unicodedata.category(character) == "Sc"]
+    if found := _CODES.search(text) or (signs and re.search(re.escape(signs[0]), text)):
+        before, after = text[: found.start()].strip(), text[found.end() :].strip()
+        if before in ("", "-", "+", "(") or after in ("", ")"):
+            currency, text = found.group(), before + after
+    if text.startswith("(") and text.endswith(")"):  # an accountant's minus
+        text = "-" + text[1:-1].strip()
+    with_point, with_comma = (
+        re.sub(f"[{group} ']", "", text).replace(mark, ".") if _FORMS[mark].fullmatch(text) else ""
+        for mark, group in (".,", ",.")
+    )
+    return with_point, with_comma, {"USD": "$", "US$": "$", "EUR": "€"}.get(currency, currency)

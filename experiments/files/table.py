@@ -1,0 +1,201 @@
+"""From a text file or workbook to rows of cells."""
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from agents.errors import InputError, fold, match_name
+from experiments.files.numbers import Cell
+from experiments.files.text import decode
+from experiments.limits import MOST_FILE_BYTES, require_at_most
+from experiments.schema import Model, Whole
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_NAMED_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": None}
+_SAMPLE_ROWS = 200
+
+
+class FileKeys(Model):
+    """The keys that settle how a file is read. Each is worked out when it is left out."""
+
+    sheet: str | Whole | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header: bool | None = None
+    comments: bool | None = None
+    skip_rows: tuple[Whole, ...] = ()
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        """The width without empty cells at the end."""
+        return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
+
+
+class Table(NamedTuple):
+    """The rows that are neither empty nor comments. `header` is the row that held the names."""
+
+    rows: list[Row]
+    delimiter: str | None
+    header: Row | None
+
+
+def label(cell: Cell) -> str:
+    """A cell as a name to compare."""
+    text = cell if isinstance(cell, str) else f"{cell:.15g}"
+    return fold(unicodedata.normalize("NFKC", text))
+
+
+def read_table(data: bytes, keys: FileKeys, notices: list[str], names: Sequence[str] = ()) -> Table:
+    """If a row holds all of `names`, it is the header and the rows start after it."""
+    wanted = {label(name) for name in names} if keys.header is not False else set()
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        delimiter, rows = None, _sheet_rows(data, keys.sheet)
+    else:
+        delimiter, rows = _text_rows(decode(data, notices, keys.encoding), keys, wanted)
+    rows = [row for row in rows if row.filled and row.number not in keys.skip_rows]
+    header = _find_header(rows[:_SAMPLE_ROWS], wanted)[1]
+    rows = [row for row in rows if header is None or row.number > header.number]
+    rows = _without_comments(rows, keys)
+    if not rows:
+        raise InputError("it has no rows of data.")
+    return Table(rows, delimiter, header)
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of cells; of equally common ones, that of the last row."""
+    return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+
+
+def _is_comment(row: Row) -> bool:
+    first = row.cells[0]
+    return isinstance(first, str) and bool(re.match(r"#(?![A-Z/0]+[!?]|N/A)|%|//", first))
+
+
+def _without_comments(rows: list[Row], keys: FileKeys) -> list[Row]:
+    if keys.comments is False:
+        return rows
+    kept = [row for row in rows if not _is_comment(row)]
+    if keys.comments is None and len(kept) < len(rows):
+        width = usual_width(kept or rows)
+        for row in filter(_is_comment, rows):
+            if 1 < width == row.filled and re.match("#[0-9]", str(row.cells[0])):
+                raise InputError(
+                    f"row {row.number} starts with {row.cells[0]!r}, and could be data or a "
+                    "comment. Set comments = false or comments = true."
+                )
+    return kept
+
+
+def _find_header(rows: list[Row], wanted: set[str]) -> tuple[float, Row | None]:
+    """The row with the wanted names that best fits the rows below it, and how well."""
+    best: tuple[float, Row | None] = (-1.0, None)
+    for index, row in enumerate(rows if wanted else ()):
+        first = str(row.cells[0])
+        if _is_comment(row) and first.strip("#%/ "):
+            row = Row(row.number, [first.lstrip("#%/ "), *row.cells[1:]])
+        below = [each for each in rows[index + 1 :] if not _is_comment(each)]
+        if first in "#%" and below and len(row.cells) == usual_width(below) + 1:
+            row = Row(row.number, row.cells[1:])
+        if wanted <= set(map(label, row.cells)):
+            fitting = sum(row.filled in (each.filled, len(each.cells)) for each in below)
+            if (fit := fitting / max(len(below), 1)) > best[0] + 0.25:
+                best = (fit, row)
+    return best
+
+
+def _text_rows(text: str, keys: FileKeys, wanted: set[str]) -> tuple[str | None, list[Row]]:
+    declared = re.match(r'\s*"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE)
+    if declared:
+        text = "\n" * declared.group().count("\n") + text[declared.end() :]
+    if keys.delimiter is not None:
+        delimiter = _NAMED_DELIMITERS.get(keys.delimiter.casefold(), keys.delimiter)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\n\r'):
+            raise InputError(f"delimiter must be one character, or one of {[*_NAMED_DELIMITERS]}.")
+    else:
+        delimiter = declared.group(1) if declared else _sniff(text, keys, wanted)
+    try:
+        return delimiter, list(_split(text, delimiter, strict=True))
+    except _StrayQuoteError:
+        return delimiter, list(_split(text, delimiter, strict=False))
+
+
+def _sniff(text: str, keys: FileKeys, wanted: set[str]) -> str | None:
+    """The delimiter that puts the wanted names over their columns, or else splits most evenly."""
+    start = "\n".join(text[:1_000_000].split("\n", 5 * _SAMPLE_ROWS)[: 5 * _SAMPLE_ROWS])
+    scores: dict[str | None, tuple[bool, float]] = {}
+    for delimiter in (*_DELIMITERS, None):
+        rows = [row for row in _split(start, delimiter, strict=False) if row.filled]
+        fit, header = _find_header(rows[:_SAMPLE_ROWS], wanted)
+        rows = [row for row in rows if not _is_comment(row)]
+        if delimiter is None:
+            scores[None] = (header is not None, 0.45)
+        elif header is not None and len(header.cells) > 1:
+            scores[delimiter] = (True, fit)
+        elif rows and usual_width(rows) > 1 and not (delimiter == keys.decimal == ","):
+            body = list(itertools.dropwhile(lambda row: len(row.cells) == 1, rows))
+            even = sum(len(row.cells) == usual_width(rows) for row in body) / len(body)
+            # Spaces also occur inside names and numbers, so they must fit clearly better.
+            scores[delimiter] = (False, even * (0.7 if delimiter == " " else 1.0))
+    return max(scores, key=scores.__getitem__)
+
+
+class _StrayQuoteError(Exception):
+    pass
+
+
+def _split(text: str, delimiter: str | None, *, strict: bool) -> Iterator[Row]:
+    lines: Iterator[str] = io.StringIO(text)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True, strict=strict)
+    number = 1
+    try:
+        for cells in reader:
+            yield Row(number, [cell.strip().strip("\u200b") for cell in cells])
+            number = reader.line_num + 1
+    except csv.Error as error:
+        if "expected after" in str(error):
+            raise _StrayQuoteError from None
+        if strict:
+            raise InputError(f"row {number}: a quotation mark is never closed.") from None
+
+
+def _sheet_rows(data: bytes, sheet: str | int | None) -> list[Row]:
+    try:
+        if data.startswith(b"PK"):
+            unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            require_at_most(unpacked, MOST_FILE_BYTES, "bytes once unpacked")
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = workbook.sheet_names
+        if sheet is None:
+            filled = [name for name in names if workbook.get_sheet_by_name(name).height] or names
+            if len(filled) > 1:
+                raise InputError(f"it has the sheets {', '.join(filled)}. Pick one with `sheet`.")
+            sheet = filled[0]
+        elif isinstance(sheet, int) and 1 <= sheet <= len(names):
+            sheet = names[sheet - 1]
+        chosen = workbook.get_sheet_by_name(match_name(str(sheet), names, "sheet"))
+        grid, top = chosen.to_python(), (chosen.start or (0, 0))[0]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"it is not a workbook that can be read: {error}.") from None
+    return [
+        Row(number, [float(v) if type(v) in (int, float) else str(v).strip() for v in values])  # type: ignore[arg-type]
+        for number, values in enumerate(grid, top + 1)
+    ]

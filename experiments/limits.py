@@ -1,0 +1,17 @@
+"""Limits on input, well above real use. Past one, a study is refused before anything is built."""
+
+from agents.errors import InputError
+
+MOST_TRIALS = 10**12
+MOST_SWEEP_POINTS = 10_000
+MOST_SWEPT_BIDDERS = 20_000_000
+MOST_MECHANISMS = 100
+MOST_NESTING = 24
+MOST_STUDY_BYTES = 32 << 20
+MOST_FILE_BYTES = 256 << 20
+
+
+def require_at_most(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        found = f"{count:,.0f}" if count < 1e18 else "far more"
+        raise InputError(f"the limit is {limit:,} {what}, and this has {found}.")

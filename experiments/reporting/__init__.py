@@ -1,0 +1,1 @@
+"""What people see: the terminal table, CSV, plots and the HTML report."""

@@ -1,0 +1,120 @@
+"""The terminal output of trace, describe, audit, certify and stress."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+
+from experiments.reporting.terminal import add_row, new_table, say
+from experiments.reporting.wording import number, place, printable, short, story
+from experiments.study.point import Point
+
+_MOST_LINES = 200
+
+
+def print_trace(console: Console, trace: pd.DataFrame, point: Point) -> None:
+    untruthful = {each.name for each in point.mechanisms if each.policy.truthful is False}
+    for name, rows in trace.groupby("mechanism", sort=False):
+        say(console, str(name) + " (not truthful)" * (name in untruthful), "bold")
+        in_market = rows["time"].notna().any()
+        shown = rows if in_market else rows[rows["won"]]
+        for row in shown.head(_MOST_LINES).to_dict("records"):
+            who = f"bidder {row['bidder']}"
+            if point.constraint.has_menus:
+                who = f"buyer {row['buyer']} as {who}"
+            facts = f"value {short(row['value'])}"
+            if pd.notna(row["bid"]) and row["bid"] != row["value"]:
+                facts += f", bid {short(row['bid'])}"
+            if row["waited"] > 0 and row["outcome"] != "left":
+                facts += f", waited {short(row['waited'])}"
+            when = f"t={short(row['time']):<6}" if in_market else ""
+            say(
+                console,
+                f"  {when}{' ' * bool(when)}{who} ({facts}) {story(row)}",
+                "green" if row["won"] else None,
+            )
+        if len(shown) > _MOST_LINES:
+            say(console, f"  … and {len(shown) - _MOST_LINES:,} more.")
+        welfare, revenue = rows.loc[rows["won"], "value"].sum(), rows["payment"].sum()
+        say(console, f"  Welfare {short(welfare)}, revenue {short(revenue)}.")
+        console.print()
+
+
+def print_description(console: Console, described: pd.DataFrame, point: Point) -> None:
+    table = new_table(["distribution", "bidders", "mean", "monopoly\nprice", "regular", "MHR"], 2)
+    for row in described.to_dict("records"):
+        shapes = [
+            "?" if row["estimated"] else "yes" if row[key] else "no" for key in ("regular", "mhr")
+        ]
+        numbers = [number(row["mean"]), number(row["monopoly_price"])]
+        add_row(table, [row["distribution"], row["bidders"], *numbers, *shapes])
+    console.print(table)
+    console.print()
+    say(console, "Guarantees, for a policy with competitive ratio α", "bold")
+    for guarantee, rows in described.groupby("guarantees", sort=False):
+        say(console, f"{', '.join(rows['distribution'].head(5))}: {guarantee}")
+    for mechanism in point.mechanisms:
+        welfare, revenue, reason = point.guarantee(mechanism)
+        bounds = [
+            f"{k} ratio at most {short(v)}"
+            for k, v in (("welfare", welfare), ("revenue", revenue))
+            if v
+        ]
+        say(console, f"{mechanism.name}: {', '.join(bounds) or 'no guarantee'}. {reason}")
+
+
+def print_audit(console: Console, audited: pd.DataFrame) -> None:
+    swept = list(audited.columns[: list(audited.columns).index("mechanism")])
+    table, current = new_table(["mechanism", "verdict"], left=2), ""
+    for row in audited.to_dict("records"):
+        if place(row, swept) != current:
+            add_row(table, [current := place(row, swept)], "bold")
+        failed = row["study"] is not None
+        verdict = row["verdict"] + (f", found within {row['trials']:,} trials" if failed else "")
+        add_row(table, [row["mechanism"], verdict], "red" if failed else None)
+    console.print(table)
+
+
+def violation_in_words(row: Mapping[Any, Any]) -> str:
+    name, bidder = printable(row["mechanism"]), f"bidder {row['bidder']:.0f}"
+    if row["truthful"]:
+        return f"{name}: {row['verdict']}, when {bidder} bids {row['bid']:.15g}."
+    return (
+        f"{name} is not truthful: {bidder}, with value {row['value']:.15g}, gains {row['gain']:.4g} "
+        f"by bidding {row['bid']:.15g}. Delete `bids` to see the truthful auction."
+    )
+
+
+def print_certificates(console: Console, certified: pd.DataFrame) -> None:
+    table = new_table(["policy", "welfare", "optimum", "ratio", "exactly", "guarantee"])
+    for row in certified.to_dict("records"):
+        numbers = [number(row[key], 7) for key in ("welfare", "optimum", "ratio")]
+        fraction = row["fraction"] if len(row["fraction"]) <= 15 else ""
+        add_row(table, [_policy(row), *numbers, fraction, short(row["guarantee"])])
+    console.print(table)
+    order = "its worst order" if certified["order"].iloc[0] == "almighty" else "draw.order"
+    say(console, f"Exact over all coin flips, without reserves, each case under {order}.", "dim")
+
+
+def print_stress(console: Console, found: pd.DataFrame) -> None:
+    table = new_table(["policy", "worst ratio found", "guarantee", "instances tried"])
+    for row in found.to_dict("records"):
+        add_row(
+            table,
+            [
+                _policy(row),
+                number(row["ratio"], 6),
+                short(row["guarantee"]),
+                f"{row['evaluations']:,}",
+            ],
+        )
+    console.print(table)
+    say(console, "Each ratio is exact for its instance. A worse instance may exist.", "dim")
+
+
+def _policy(row: Mapping[Any, Any]) -> str:
+    """These checks drop the reserve, so a default name that mentions one would mislead."""
+    name = str(row["mechanism"])
+    name = name.rpartition(" + ")[0] if name.startswith(row["policy"]) and " + " in name else name
+    return name + " (not truthful)" * (row["truthful"] is False)

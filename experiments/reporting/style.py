@@ -1,0 +1,91 @@
+"""One look for every figure: colour-blind safe, and with users' text drawn as text."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from experiments.folders import write_atomically
+from experiments.reporting.wording import printable
+
+# Okabe and Ito's palette. Markers differ too, so colour is never the only cue.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
+)  # fmt: skip
+BLACK, GREY = "#111111", "#777777"
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+
+def literal(text: object, width: int = 48) -> str:
+    """Text that Matplotlib will not read as mathematics, wrapped and cut to a sane length."""
+    lines = textwrap.wrap(printable(text), width, max_lines=3, placeholder="…")
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure that pyplot does not know of, so it needs no display and leaves no state."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def tidy(ax: Axes, grid: Any = "both") -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis=grid, color="#e6e6e6", linewidth=0.8)
+    ax.set_axisbelow(True)
+
+
+def plain_log_ticks(axis: Any, decades: float) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
+    """Replace the panels' legends by one under the figure, where it hides nothing."""
+    entries = {}
+    for ax in panels:
+        if legend := ax.get_legend():
+            labels = [text.get_text() for text in legend.get_texts()]
+            entries |= dict(zip(labels, legend.legend_handles, strict=True))
+            legend.remove()
+    if entries:
+        longest = max(len(line) for label in entries for line in label.splitlines())
+        columns = max(1, min(len(entries), int(figure.get_figwidth() / (0.075 * longest + 0.6))))
+        figure.set_figheight(figure.get_figheight() + 0.22 * (len(entries) // columns))
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+        )
+
+
+def save_figure(figure: Figure, stem: Path) -> bytes:
+    """Write a PNG and an SVG, and return the SVG."""
+    rendered = {}
+    # Text stays text in the SVG, so a browser can draw scripts that the bundled font lacks.
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "prophet-auctions"}
+    with mpl.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        for kind, metadata in (("png", None), ("svg", {"Date": None})):
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, dpi=150, metadata=metadata)
+            figure.set_layout_engine("none")  # one layout serves both
+            rendered[kind] = buffer.getvalue()
+            write_atomically(stem.with_name(f"{stem.name}.{kind}"), rendered[kind])
+    return rendered["svg"]

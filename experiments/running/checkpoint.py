@@ -1,0 +1,66 @@
+"""Keep finished chunks on disk, so that a broken run can be resumed."""
+
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from agents.errors import InputError
+from experiments.folders import CHECKPOINT, write_atomically
+from experiments.running.tally import Tally
+from experiments.study.load import Study
+from experiments.version import VERSION
+
+_FORMAT = 1
+_SECONDS_BETWEEN = 0.5
+
+
+class Checkpoint:
+    def __init__(self, folder: Path, study: Study, tallies: Sequence[Tally]) -> None:
+        self._path, self._tallies = folder / CHECKPOINT, tallies
+        self._inputs = study.inputs.hashes
+        self._header = {"format": _FORMAT, "version": VERSION, "study": study.fingerprint}
+        self._due = 0.0
+
+    def restore(self) -> None:
+        try:
+            stored = json.loads(self._path.read_text(encoding="utf-8"))
+            self._require_same(stored)
+            for tally, state in zip(self._tallies, stored["points"], strict=True):
+                tally.restore(state)
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{self._path} cannot be read ({error}). Start again with --overwrite."
+            ) from None
+
+    def save_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self.save()
+
+    def save(self) -> None:
+        started = time.monotonic()
+        points = [tally.state() for tally in self._tallies]
+        stored = self._header | {"inputs": self._inputs, "points": points}
+        write_atomically(self._path, json.dumps(stored).encode())
+        # A huge sweep is slow to save, and must not spend its time on that.
+        self._due = time.monotonic() + max(_SECONDS_BETWEEN, 20 * (time.monotonic() - started))
+
+    def remove(self) -> None:
+        self._path.unlink(missing_ok=True)
+
+    def _require_same(self, stored: dict[str, object]) -> None:
+        inputs = stored["inputs"]
+        assert isinstance(inputs, dict)
+        changed = [name for name, digest in inputs.items() if self._inputs.get(name) != digest]
+        if stored["format"] != _FORMAT:
+            reason = f"it was started by version {stored['version']}"
+        elif stored["study"] != self._header["study"]:
+            reason = f"{changed[0] if changed else 'the study'} has changed since it started"
+        else:
+            return
+        raise InputError(
+            f"cannot resume {self._path.parent}: {reason}. "
+            "Undo that, or start again with another --out or with --overwrite."
+        )

@@ -1,0 +1,47 @@
+"""A progress bar on a terminal, which also says when the wait is for the compiler."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from numba.core import event
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from experiments.running.tally import Tally
+
+
+class _CompilerNotice(event.Listener):  # type: ignore[misc]
+    def __init__(self, console: Console) -> None:
+        self._console, self._told = console, False
+
+    def on_start(self, _: Any) -> None:
+        if not self._told:
+            self._told = True
+            self._console.print(
+                "Compiling what this study needs. Later runs skip this.", style="dim"
+            )
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@contextlib.contextmanager
+def compiler_notice(console: Console) -> Iterator[None]:
+    with event.install_listener("numba:compile", _CompilerNotice(console)):
+        yield
+
+
+@contextlib.contextmanager
+def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Callable[[], None]]:
+    """Yields a function that redraws the bar. By default it shows only on a terminal."""
+    console = Console(stderr=True)
+    if not (console.is_terminal if shown is None else shown):
+        yield lambda: None
+        return
+    columns = (TextColumn("Simulating"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("", total=sum(tally.point.trials for tally in tallies))
+        yield lambda: bar.update(
+            task, completed=sum(t.point.trials if t.done else t.trials for t in tallies)
+        )

@@ -1,0 +1,117 @@
+"""Run a study."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any
+
+from agents.errors import InputError, located
+from auctions.constraints.base import whole_number
+from experiments import folders
+from experiments.results import Results, load
+from experiments.running.checkpoint import Checkpoint
+from experiments.running.progress import progress_bar
+from experiments.running.schedule import Schedule
+from experiments.running.table import make_table
+from experiments.running.tally import Tally
+from experiments.running.workers import LocalWorkers, Workers
+from experiments.study.keys import DrawKeys
+from experiments.study.load import Study, load_study
+from experiments.study.source import StudySource
+
+
+def run(
+    study: StudySource | Study = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    client: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    progress: bool | None = None,
+    **keys: Any,
+) -> Results:
+    """Simulate a study, given as a path, a dict or keywords. Keywords override the study's keys.
+
+    `workers` defaults to all cores. `scheduler` is a Dask address or client, as is `client`.
+    With `out`, the results are saved in that folder, and `resume` finishes a run broken off there.
+    """
+    loaded = load_study(study, keys)
+    with located(loaded.file):
+        if any(point.population is None for point in loaded.points):
+            raise InputError("a run draws from [values], which is missing. Add it, or use trace.")
+    if workers is not None:
+        workers = whole_number(workers, "workers", 1, 1024)
+    if resume and (out is None or overwrite):
+        raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
+
+    tallies = [Tally(point) for point in loaded.points]
+    folder = None if out is None else Path(out)
+    checkpoint = None if folder is None else Checkpoint(folder, loaded, tallies)
+    if folder is not None and checkpoint is not None:
+        if resume and (folder / folders.CHECKPOINT).exists():
+            checkpoint.restore()
+        elif resume:
+            return _already_finished(folder, loaded)
+        else:
+            folders.require_unused(folder, overwrite=overwrite)
+
+    with contextlib.closing(_workers(workers, client or scheduler)) as pool:
+        _simulate(loaded, tallies, pool, checkpoint, progress)
+    results = Results.of_study(loaded, make_table(tallies), _notices(loaded, tallies))
+    if folder is not None and checkpoint is not None:
+        results.save(folder, overwrite=True)
+        checkpoint.remove()
+    return results
+
+
+def _workers(count: int | None, scheduler: Any) -> Workers:
+    if scheduler is None:
+        return LocalWorkers(count)
+    from experiments.running.cluster import ClusterWorkers
+
+    return ClusterWorkers(scheduler)
+
+
+def _simulate(
+    study: Study,
+    tallies: list[Tally],
+    workers: Workers,
+    checkpoint: Checkpoint | None,
+    progress: bool | None,
+) -> None:
+    with progress_bar(tallies, progress) as redraw:
+
+        def on_progress() -> None:
+            redraw()
+            if checkpoint is not None:
+                checkpoint.save_if_due()
+
+        try:
+            Schedule(study, tallies, workers).run(on_progress)
+        except BaseException:
+            if checkpoint is not None and any(tally.merged for tally in tallies):
+                with contextlib.suppress(InputError):
+                    checkpoint.save()
+            raise
+    if checkpoint is not None:
+        checkpoint.save()
+
+
+def _already_finished(folder: Path, study: Study) -> Results:
+    if not (folder / folders.RECORD).exists():
+        raise InputError(f"there is no run to resume in {folder}. Run it without --resume.")
+    results = load(folder)
+    if results.record["fingerprint"] != study.fingerprint:
+        raise InputError(f"cannot resume {folder}: the study or its input files have changed.")
+    return results
+
+
+def _notices(study: Study, tallies: list[Tally]) -> list[str]:
+    notices = study.notices
+    if study.keys[0].draw != DrawKeys():
+        notices.append("[draw] is for trace, audit and certify, so this run ignored it.")
+    if any(tally.point.precision and not tally.precise_enough for tally in tallies):
+        notices.append("The run reached `trials` before every interval was within `precision`.")
+    return notices

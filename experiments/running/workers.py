@@ -1,0 +1,134 @@
+"""Where chunks run: here, on threads, in processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+import uuid
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
+from typing import Any, Protocol
+
+import cloudpickle
+import loky
+import numpy as np
+
+from agents.compiled import Floats
+from agents.errors import InputError
+from experiments.running.simulate import simulate
+from experiments.study.point import Point
+
+Finished = tuple[list[Floats], float]
+"""The moments of each chunk of a task, and the seconds that they took."""
+
+
+class Workers(Protocol):
+    @property
+    def slots(self) -> int: ...
+
+    seconds_left: float
+    """Set by the scheduler: its estimate of the work that remains."""
+
+    def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]": ...
+
+    def close(self) -> None: ...
+
+
+def run_chunks(point: Point, chunks: Sequence[int]) -> Finished:
+    _keep_freed_memory()
+    started = time.perf_counter()
+    return [simulate(point, chunk) for chunk in chunks], time.perf_counter() - started
+
+
+@lru_cache(maxsize=1)
+def _keep_freed_memory() -> None:
+    """Freeing one large block tells glibc to keep later ones, which saves a page fault each."""
+    np.empty(30 << 20, dtype=np.uint8)
+
+
+class Parcel:
+    """A point as bytes, with the user's code and data inside, so a worker needs no files."""
+
+    _opened: tuple[str, Point] | None = None
+
+    def __init__(self, point: Point) -> None:
+        self._id = uuid.uuid4().hex
+        try:
+            self._bytes = cloudpickle.dumps(point)
+        except Exception as error:
+            raise UnpicklableError(
+                f"the study's Python cannot be sent to other processes ({error}). "
+                "Create such objects inside your functions, or use one worker."
+            ) from error
+
+    def open(self) -> Point:
+        opened = Parcel._opened
+        if opened is None or opened[0] != self._id:
+            opened = Parcel._opened = (self._id, cloudpickle.loads(self._bytes))
+        return opened[1]
+
+
+class UnpicklableError(InputError):
+    pass
+
+
+def run_parcel(parcel: Parcel, chunks: Sequence[int]) -> Finished:
+    return run_chunks(parcel.open(), chunks)
+
+
+class LocalWorkers:
+    """Threads for compiled work, and processes for Python once it has proved slow enough."""
+
+    _WORTH_PROCESSES = 4.0
+    """Seconds of work left, above which starting processes pays."""
+
+    def __init__(self, count: int | None) -> None:
+        self.slots = count or loky.cpu_count()
+        self._threads = ThreadPoolExecutor(self.slots)
+        self._processes: Any = None
+        self._parcel: tuple[Point, Parcel | None] | None = None
+        self._pending: set[Future[Finished]] = set()
+        self.seconds_left = 0.0
+
+    def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]":
+        if self.slots > 1 and not point.holds_the_gil:
+            return self._threads.submit(run_chunks, point, chunks)
+        if self.slots > 1 and (self._processes or self.seconds_left > self._WORTH_PROCESSES):
+            parcel = self._pack(point)
+            if parcel is not None:
+                self._processes = self._processes or loky.get_reusable_executor(
+                    self.slots, timeout=60, initializer=_exit_with, initargs=(os.getpid(),)
+                )
+                future: Future[Finished] = self._processes.submit(run_parcel, parcel, chunks)
+                self._pending = {each for each in self._pending if not each.done()} | {future}
+                return future
+        future = Future()
+        future.set_result(run_chunks(point, chunks))
+        return future
+
+    def _pack(self, point: Point) -> Parcel | None:
+        if self._parcel is None or self._parcel[0] is not point:
+            try:
+                self._parcel = (point, Parcel(point))
+            except UnpicklableError:  # it can still run here
+                self._parcel = (point, None)
+        return self._parcel[1]
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        if any(not future.done() for future in self._pending):
+            self._processes.shutdown(wait=False, kill_workers=True)
+
+
+def _exit_with(parent: int) -> None:
+    """Make this worker ignore Ctrl-C, which its parent handles, and end if its parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == first_parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    first_parent = parent if os.name == "posix" else os.getppid()
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,89 @@
+"""Build `[constraint]`. A kind's keys are the parameters of its class."""
+
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from types import UnionType
+from typing import Any, get_origin
+
+import numpy as np
+
+from agents.errors import InputError, fold, located, match_name
+from auctions.constraints import CONSTRAINTS
+from auctions.constraints.base import Constraint
+from experiments.files.graphs import GraphKeys, read_graph
+from experiments.files.matrices import read_matrix
+from experiments.files.table import FileKeys
+from experiments.schema import spelled
+from experiments.study.inputs import Inputs
+
+
+def keys_of(kind: type[Constraint]) -> list[str]:
+    parameters = list(inspect.signature(kind).parameters)
+    return (
+        parameters + ["file"] * bool(_file_keys(parameters)) + ["graph"] * ("edges" in parameters)
+    )
+
+
+def build_constraint(given: Any, inputs: Inputs) -> Constraint:
+    if isinstance(given, Constraint):
+        return given
+    if not isinstance(given, Mapping):
+        raise InputError('give a table such as {kind = "uniform", bidders = 10, rank = 3}.')
+    named = [value for key, value in given.items() if fold(str(key)) == "kind"]
+    if not named:
+        raise InputError(f"the key `kind` is missing. Choose from: {', '.join(CONSTRAINTS)}.")
+    kind = CONSTRAINTS[match_name(named[0], CONSTRAINTS, "kind")]
+    parameters = inspect.signature(kind).parameters
+    file_keys = _file_keys(parameters)
+    options = list(file_keys.model_fields) if file_keys else []
+    keys = spelled(given, ["kind", "name", *keys_of(kind), *options])
+    settings = {option: keys.pop(option) for option in options if option in keys}
+    sources = [key for key in ("edges", "matrix", "file", "graph") if key in keys]
+    if len(sources) > 1:
+        raise InputError(f"give only one of {' and '.join(sources)}.")
+    if settings and "file" not in keys:
+        raise InputError(f"`{next(iter(settings))}` applies only with `file`.")
+
+    if "file" in keys and file_keys is GraphKeys:
+        keys["edges"] = inputs.read(keys["file"], read_graph, GraphKeys.read(settings))
+    elif "file" in keys:
+        keys["matrix"] = inputs.read(keys["file"], read_matrix, FileKeys.read(settings))
+    if "graph" in keys:
+        keys["edges"] = _graph(keys["graph"])
+    if "python" in keys:
+        keys["python"] = inputs.code(keys["python"])
+    for name, parameter in parameters.items():
+        if name in keys:
+            _require_shape(keys[name], parameter.annotation, name)
+        elif parameter.default is inspect.Parameter.empty:
+            others = {"edges": ", `file` or `graph`", "matrix": " or `file`"}.get(name, "")
+            raise InputError(f"a {kind.kind} constraint needs `{name}`{others}.")
+    return kind(**{name: keys[name] for name in parameters if name in keys})
+
+
+def _file_keys(parameters: Iterable[str]) -> type[FileKeys] | None:
+    names = set(parameters)
+    return GraphKeys if "edges" in names else FileKeys if "matrix" in names else None
+
+
+def _graph(given: Any) -> Any:
+    if not isinstance(given, Mapping):
+        return given
+    from experiments.study.generators import generate  # networkx is slow to import
+
+    with located("graph"):
+        return generate(given)
+
+
+def _require_shape(value: Any, annotation: Any, place: str) -> None:
+    """Lists and tables must be where the annotation has them. The class checks what is inside."""
+    annotation = annotation.__args__[0] if get_origin(annotation) is UnionType else annotation
+    origin = get_origin(annotation)
+    if origin is Mapping and not isinstance(value, Mapping):
+        raise InputError(f"{place} must be a table of keys, not {value!r}.")
+    if origin is Sequence:
+        if not isinstance(value, list | tuple | range | set | np.ndarray):
+            raise InputError(f"{place} must be a list, not {value!r}.")
+        if get_origin(annotation.__args__[0]) is not None:
+            for index, entry in enumerate(value):
+                _require_shape(entry, annotation.__args__[0], f"{place}[{index}]")

@@ -1,0 +1,99 @@
+"""Build `[arrivals]` and `[bidders]` into the conditions of the market."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from agents.distributions.base import Distribution
+from agents.errors import InputError, located, match_name
+from agents.strategies import Strategy
+from auctions.constraints.base import Constraint
+from environments.conditions import ORDERS, Conditions
+from environments.timing import Timing
+from experiments.study.inputs import Inputs
+from experiments.study.keys import ArrivalKeys, BidderKeys, StudyKeys
+from experiments.study.values import build_distribution
+
+
+def build_conditions(keys: StudyKeys, constraint: Constraint, inputs: Inputs) -> Conditions:
+    arrivals = keys.arrivals
+    with located("arrivals"):
+        order = _order(arrivals, constraint.buyers, inputs)
+        timing = _timing(arrivals, constraint.buyers, inputs)
+    with located("bidders"):
+        strategy = _strategy(keys.bidders, constraint.bidders, inputs)
+    return Conditions(order, arrivals.objective, arrivals.search_budget, timing, strategy)
+
+
+def checked_order(order: Sequence[Any], buyers: int) -> tuple[int, ...]:
+    whole = all(isinstance(buyer, numbers.Integral) for buyer in order)
+    if not whole or sorted(order) != list(range(buyers)):
+        raise InputError(f"order must list each number from 0 to {buyers - 1} once.")
+    return tuple(map(int, order))
+
+
+def checked_length(listed: Sequence[float], count: int, key: str) -> None:
+    if len(listed) != count:
+        raise InputError(f"{key} has {len(listed):,} entries, and needs {count:,}: one for each.")
+
+
+def _order(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Any:
+    if keys.python is not None and keys.order is not None:
+        raise InputError("give only one of `order` and `python`.")
+    if keys.python is not None or callable(keys.order):
+        return _callable(inputs.code(keys.python or keys.order))
+    if isinstance(keys.order, list | tuple | range | np.ndarray):
+        return checked_order(list(keys.order), buyers)
+    return match_name("almighty" if keys.order is None else keys.order, ORDERS, "order")
+
+
+def _timing(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Timing | None:
+    given = (keys.rate, keys.times, keys.service_time, keys.patience, keys.horizon)
+    if all(each is None for each in given):
+        return None
+    if keys.times is not None:
+        if keys.rate is not None:
+            raise InputError("give only one of `rate` and `times`.")
+        checked_length(keys.times, buyers, "times")
+        if any(later < earlier for earlier, later in itertools.pairwise(keys.times)):
+            raise InputError("times must not decrease. `order` says who comes at each.")
+    return Timing(
+        keys.rate,
+        keys.times,
+        _duration(keys.service_time, "service_time", 0.0, inputs),
+        _duration(keys.patience, "patience", math.inf, inputs),
+        math.inf if keys.horizon is None else keys.horizon,
+    )
+
+
+def _duration(given: Any, key: str, default: float, inputs: Inputs) -> float | Distribution:
+    if given is None or (isinstance(given, float) and given == default):
+        return default
+    with located(key):
+        if not isinstance(given, numbers.Real):
+            return build_distribution(given, inputs)
+        if isinstance(given, bool) or not 0 <= float(given) < math.inf:
+            raise InputError(f"give a time of at least 0 or a distribution, not {given!r}.")
+    return float(given)
+
+
+def _strategy(keys: BidderKeys, bidders: int, inputs: Inputs) -> Strategy:
+    if keys.python is not None:
+        if keys.shading is not None:
+            raise InputError("give only one of `shading` and `python`.")
+        return Strategy(respond=_callable(inputs.code(keys.python)))
+    if keys.shading is None:
+        return Strategy()
+    if isinstance(keys.shading, tuple):
+        checked_length(keys.shading, bidders, "shading")
+    return Strategy(factors=np.array(keys.shading))
+
+
+def _callable(code: Any) -> Any:
+    if not callable(code):
+        raise InputError(f"`python` must name a function or a class, not {type(code).__name__}.")
+    return code

@@ -1,0 +1,64 @@
+"""Read a study file or dict into a plain table."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from agents.errors import InputError, fold
+from experiments.files.text import decode, read_bytes
+from experiments.limits import MOST_NESTING, MOST_STUDY_BYTES
+from experiments.schema import spelled
+from experiments.study.keys import FORMAT, StudyKeys
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def read_source(source: StudySource, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(source, str | os.PathLike):
+        source = _read_toml(Path(source))
+    elif not isinstance(source, Mapping | None):
+        raise InputError(f"a study is a path or a dict, not {type(source).__name__}.")
+    # The format comes first, since a later one may have keys that are unknown here.
+    for key, value in (source or {}).items():
+        if fold(str(key)) == "format" and value != FORMAT:
+            raise InputError(
+                f"format: this version reads format {FORMAT}, not {value!r}. "
+                "Upgrade prophet-auctions, or correct the number."
+            )
+    given = {key: value for key, value in overrides.items() if value is not None}
+    table = spelled(source or {}, StudyKeys.model_fields) | spelled(given, StudyKeys.model_fields)
+    _require_shallow(table, MOST_NESTING)
+    return table
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, MOST_STUDY_BYTES), [])
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError as error:
+        hint = ""
+        if line := re.search(r"at line (\d+)", str(error)):
+            found = text.split("\n")[int(line.group(1)) - 1].strip()
+            hint = f" The line is: {found[:100]}"
+            if re.search("[“”‘’]", found):  # noqa: RUF001
+                hint += " (use straight quotes)"
+            elif "\\" in found:
+                hint += " (write paths with / or in single quotes)"
+        raise InputError(f"it is not valid TOML: {error}.{hint}") from None
+
+
+def _require_shallow(value: Any, levels: int) -> None:
+    if levels < 0:
+        raise _too_deep()
+    for each in value.values() if isinstance(value, Mapping) else value:
+        if isinstance(each, Mapping | list | tuple):
+            _require_shallow(each, levels - 1)
+
+
+def _too_deep() -> InputError:
+    return InputError(f"the limit is {MOST_NESTING} levels of nesting, and this has more.")

@@ -1,0 +1,146 @@
+"""Build `[values]`: a distribution for every bidder."""
+
+import copy
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from agents.distributions.base import Distribution
+from agents.distributions.coerce import as_distribution
+from agents.distributions.density import from_density
+from agents.distributions.from_scipy import named
+from agents.distributions.functions import HALF_LINE, from_cdf, from_quantile
+from agents.distributions.mixture import Mixture
+from agents.distributions.points import Points
+from agents.errors import InputError, fold, located
+from agents.population import Population
+from auctions.constraints.base import MOST_BIDDERS, whole_number
+from experiments.files.bids import BidKeys, read_bids
+from experiments.schema import Model, one_of, spelled
+from experiments.study.inputs import Inputs
+
+
+def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
+    if not _is_list_of_tables(given):
+        return Population([_counted(given, bidders, inputs, exactly=bidders)])
+    counted = []
+    for index, entry in enumerate(given):
+        with located(f"entry {index}"):
+            counted.append(_counted(entry, 1, inputs))
+    _require_total(sum(count for _, count in counted), bidders)
+    return Population(counted)
+
+
+def build_distribution(given: Any, inputs: Inputs) -> Distribution:
+    return inputs.once(("distribution", given), lambda: _build(given, inputs))
+
+
+def _is_list_of_tables(given: Any) -> bool:
+    """A list of plain numbers is a list of observations."""
+    return isinstance(given, list | tuple) and not all(isinstance(x, numbers.Real) for x in given)
+
+
+def _counted(
+    given: Any, default: int, inputs: Inputs, exactly: int | None = None
+) -> tuple[Distribution, int]:
+    count, given = _take(given, "count", default)
+    count = whole_number(count, "count", 1, MOST_BIDDERS)
+    if exactly is not None:
+        _require_total(count, exactly)
+    return build_distribution(given, inputs), count
+
+
+def _require_total(described: int, bidders: int) -> None:
+    if described != bidders:
+        raise InputError(
+            f"the counts add up to {described:,}, but the constraint has {bidders:,} bidders. "
+            "Correct a `count`, or use a single [values] table for identical bidders."
+        )
+
+
+def _take(given: Any, name: str, default: Any) -> tuple[Any, Any]:
+    """The value of one key, and the table without it."""
+    if not isinstance(given, Mapping):
+        return default, given
+    value = next((given[key] for key in given if fold(str(key)) == name), default)
+    return value, {key: each for key, each in given.items() if fold(str(key)) != name}
+
+
+def _build(given: Any, inputs: Inputs) -> Distribution:
+    if isinstance(given, str):
+        return named(given)
+    if not isinstance(given, Mapping):
+        return as_distribution(given)
+    name, given = _take(given, "name", None)
+    forms = [fold(str(key)) for key in given if fold(str(key)) in _FORMS]
+    if len(forms) != 1:
+        if not forms:
+            known = [*_FORMS, *BidKeys.model_fields, "weights", "form", "support", "loc", "scale"]
+            spelled({key: None for key in given if len(str(key)) > 2}, known)
+        raise InputError(f"give exactly one of the keys {', '.join(_FORMS)}.")
+    distribution = _FORMS[forms[0]](*_take(given, forms[0], None), inputs)
+    if name is not None:
+        distribution = copy.copy(distribution)
+        distribution.name = str(name)
+    return distribution
+
+
+def _from_name(name: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+    if isinstance(name, str):
+        return named(name, **keys)
+    spelled(keys, ())
+    return as_distribution(name)
+
+
+def _from_points(points: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+    return Points(points, **spelled(keys, ["weights"]))
+
+
+def _from_mixture(entries: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+    spelled(keys, ())
+    if not isinstance(entries, list | tuple) or not entries:
+        raise InputError("mixture must be a list of tables, each with a `weight`.")
+    parts, weights = [], []
+    for index, entry in enumerate(entries):
+        with located(f"mixture[{index}]"):
+            weight, rest = _take(entry, "weight", None)
+            if weight is None:
+                raise InputError("the key `weight` is missing.")
+            parts.append(build_distribution(rest, inputs))
+            weights.append(weight)
+    return Mixture(parts, weights)
+
+
+def _from_file(file: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+    read = BidKeys.read(keys)
+    bids, weights = inputs.read(file, read_bids, read)
+    column = read.column if isinstance(read.column, str) else "bids"
+    name = ", ".join([column, *map(str, read.where.values())]) + f" ({len(bids):,} rows)"
+    with located(str(file)):
+        return Points(bids, weights, name=name)
+
+
+class _PythonKeys(Model):
+    form: Annotated[str, one_of(("sampler", "density", "cdf", "quantile"), "form")] = "sampler"
+    support: Any = None
+
+
+def _from_python(reference: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+    read, code = _PythonKeys.read(keys), inputs.code(reference)
+    if read.form != "sampler" and not callable(code):
+        raise InputError(f"a {read.form} must be a function, not {type(code).__name__}.")
+    if read.form in ("density", "cdf"):
+        make = from_density if read.form == "density" else from_cdf
+        return make(code, HALF_LINE if read.support is None else read.support)
+    if read.support is not None:
+        raise InputError('`support` applies only with form = "density" or form = "cdf".')
+    return from_quantile(code) if read.form == "quantile" else as_distribution(code)
+
+
+_FORMS: dict[str, Callable[[Any, dict[str, Any], Inputs], Distribution]] = {
+    "distribution": _from_name,
+    "points": _from_points,
+    "mixture": _from_mixture,
+    "file": _from_file,
+    "python": _from_python,
+}
