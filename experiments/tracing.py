@@ -9,6 +9,7 @@ import pandas as pd
 from auctions.benchmarks import run_benchmark
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
+from auctions.seller import Outcome
 from environments.auction import Auction
 from environments.conditions import Conditions
 from experiments.study.load import Study, load_study
@@ -62,9 +63,11 @@ def example_auction(study: Study) -> pd.DataFrame:
 def _market_rows(
     mechanism: Mechanism, conditions: Conditions, draws: Draws
 ) -> Iterator[dict[str, Any]]:
-    stays, _ = Auction(mechanism, conditions, draws).hold(0)
-    for stay in stays:
+    auction = Auction(mechanism, conditions, draws)
+    opening = auction.seller(0).pricer
+    for stay in auction.hold(0)[0]:
         for visit in stay.visits:
+            sold_out = visit.outcome is Outcome.NO_OFFER and opening.quote(visit.bidder) < math.inf
             yield {
                 "mechanism": mechanism.name,
                 "bidder": visit.bidder,
@@ -72,7 +75,7 @@ def _market_rows(
                 "value": float(draws.values[0, visit.bidder]),
                 "price": visit.price if visit.price < math.inf else math.nan,
                 "reserve": visit.reserve if mechanism.reserve.name != "none" else math.nan,
-                "outcome": str(visit.outcome),
+                "outcome": "sold out" if sold_out else str(visit.outcome),
                 "won": visit.won,
                 "payment": visit.payment,
                 "buyer": stay.buyer,

@@ -129,13 +129,15 @@ def _series(results: "Results", rows: pd.DataFrame) -> Iterator[_Series]:
         if name in names:
             index = names.index(name)
             look = {"color": style.COLOURS[index % 6], "marker": style.MARKERS[index % 7]}
+            if index % 2:  # hollow and larger, so that a curve beneath it still shows
+                look |= {"markerfacecolor": "none", "markersize": 8, "linewidth": 1.1}
             label = name + " (not truthful)" * bool(own["truthful"].eq(False).any())
         elif name == "vcg":
             look, label = {"color": style.BLACK, "linestyle": "--", "marker": "x"}, "VCG"
         else:
             look = {"color": style.GREY, "linestyle": "-.", "marker": "+"}
             label = "Myerson" + " (upper bound)" * own["note"].iloc[0].startswith("An upper")
-        yield _Series(literal(label), own, look | {"markersize": 5 if len(own) < 30 else 0})
+        yield _Series(literal(label), own, {"markersize": 5} | look | ({"markersize": 0} if len(own) > 30 else {}))
 
 
 def _interval(rows: pd.DataFrame, column: str) -> tuple[Any, Any, Any]:
@@ -153,6 +155,7 @@ def _draw(results: "Results", column: str, title: str, ax: Axes | None, where: W
     bound = column.replace("_ratio", "_guarantee") if column.endswith("_ratio") else None
     if bound is not None:
         series = [each for each in series if each.rows["policy"].iloc[0]] or series
+        rows = pd.concat([each.rows for each in series]).sort_index()
     if key is not None and has_curves(results):
         handles, axis = _curves(ax, series, key, column, bound), ax.yaxis
     else:

@@ -16,6 +16,7 @@ _MARKS = {
     "refused": ("refused", "X", style.PURPLE, 50),
     "chose another": ("chose another", "D", style.SKY, 30),
     "no offer": ("no offer", "o", "#b5b5b5", 36),
+    "sold out": ("no offer", "o", "#b5b5b5", 36),
     "left": ("left unserved", "v", style.ORANGE, 44),
     "too late": ("too late", ">", style.GREY, 36),
 }

@@ -125,7 +125,8 @@ def story(row: Mapping[Any, Any]) -> str:
     return {
         "won": f"beat the price {price}, {paid}" if pd.notna(row["time"]) else paid,
         "lost": "lost",
-        "no offer": "got no offer",
+        "no offer": "was one to whom the policy makes no offer",
+        "sold out": "got no offer, since earlier bidders had used up the capacity",
         "below price": f"{'lost the tie at' if row['bid'] == row['price'] else 'was below'} the price {price}",
         "below reserve": f"beat the price {price} but not the reserve {reserve}",
         "below lazy reserve": f"beat the price {price} but not the reserve {reserve}, so the capacity went unsold",

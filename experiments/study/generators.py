@@ -71,7 +71,7 @@ def _generators() -> dict[str, Any]:
     for prefix, module in (("", nx.generators), ("bipartite.", nx.bipartite.generators)):
         for name, function in vars(module).items():
             if callable(function) and ".generators" in getattr(function, "__module__", ""):
-                found[prefix + name] = function
+                found[name if getattr(nx, name, None) is function else prefix + name] = function
     return found
 
 

@@ -1,0 +1,13 @@
+"""Print the table of docs/performance.md. Arguments pick groups of rows by name."""
+
+import sys
+
+from benchmarks.rows import GROUPS
+
+known = {group.__name__: group for group in GROUPS}
+if unknown := set(sys.argv[1:]) - set(known):
+    sys.exit(f"No group is called {unknown.pop()!r}. Choose from: {', '.join(known)}.")
+print("| Work | Reference | Ours | Reference's | Result | Target | Met |\n" + "|---" * 7 + "|")
+for name in sys.argv[1:] or known:
+    for row in known[name]():
+        print("| " + " | ".join([*row[:-1], "yes" if row.met else "**no**"]) + " |", flush=True)
