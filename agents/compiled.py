@@ -19,8 +19,13 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def routine(function: F) -> F:
+    """A kernel that kernels call often. It may not allocate, so it need not count references."""
+    return _compile(function, _nrt=False)
+
+
 def step(function: F) -> F:
-    """A kernel for inner loops. It may not allocate, so it need not count array references."""
+    """A routine for inner loops, which is inlined."""
     return _compile(function, _nrt=False, forceinline=True)
 
 

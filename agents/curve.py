@@ -9,6 +9,9 @@ import numpy as np
 from agents.compiled import Floats, kernel
 from agents.lookup import Lookup, locate, make_lookup
 
+NOISE = 2.0**-52
+"""The rounding error of a height that was computed as 1 - CDF."""
+
 
 class Pieces(NamedTuple):
     """The segments of a curve that carry probability. An atom has `low == high`."""
@@ -23,13 +26,12 @@ class Pieces(NamedTuple):
 class SurvivalCurve:
     """The graph of P(V > x) as a polyline from height 1 to height 0.
 
-    A vertical segment is an atom and a level one is a gap. `noise` is the absolute error of the
-    heights. The far tail is cut off: it fell like x ** (-1 / tail_index), and held `lost_mean`.
+    A vertical segment is an atom and a level one is a gap. The far tail is cut off: it fell
+    like x ** (-1 / tail_index), and held `lost_mean`.
     """
 
     values: Floats
     above: Floats
-    noise: float = 0.0
     tail_index: float = 0.0
     lost_mean: float = 0.0
 
@@ -49,7 +51,7 @@ class SurvivalCurve:
     @property
     def atoms(self) -> Floats:
         """The values that have a probability of their own."""
-        return self.pieces.low[self.pieces.low == self.pieces.high]
+        return np.extract(self.pieces.low == self.pieces.high, self.pieces.low)
 
     @property
     def atom_mass(self) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from agents.curve import Pieces, SurvivalCurve
+from agents.curve import NOISE, Pieces, SurvivalCurve
 from agents.virtual import revenue_slopes
 
 NEGLIGIBLE = 1e-6
@@ -29,29 +29,33 @@ def classify(curve: SurvivalCurve) -> Shape:
         return Shape(regular=False, mhr=False)
     kept = ~(atom & (low == 0) & (above > 0))
     pieces = Pieces(low[kept], high[kept], mass[kept], above[kept])
-    mhr = _hazard_never_falls(pieces, curve.noise)
-    return Shape(regular=mhr or _revenue_is_concave(pieces, curve.noise), mhr=mhr)
+    mhr = _hazard_never_falls(pieces)
+    return Shape(regular=mhr or _revenue_is_concave(pieces), mhr=mhr)
 
 
-def _revenue_is_concave(pieces: Pieces, noise: float) -> bool:
+def _revenue_is_concave(pieces: Pieces) -> bool:
     slopes = revenue_slopes(pieces)
     ironed = isotonic_regression(slopes, weights=pieces.mass).x
     below_hull = np.cumsum(((ironed - slopes) * pieces.mass)[::-1])[::-1]
     revenue = np.minimum(pieces.above + pieces.mass, 1.0) * pieces.low
     # Near a price of 0 the revenue vanishes but the rounding of the running sum does not.
     carried = 1e-12 * np.maximum.accumulate(revenue[::-1])[::-1]
-    return bool(np.all(below_hull <= _TOLERANCE * revenue + 10 * noise * pieces.low + carried))
+    rounding = 10 * NOISE * (pieces.low + np.abs(ironed))
+    return bool(np.all(below_hull <= _TOLERANCE * revenue + rounding + carried))
 
 
-def _hazard_never_falls(pieces: Pieces, noise: float) -> bool:
+def _hazard_never_falls(pieces: Pieces) -> bool:
     """The hazard rate never falls if -log P(V >= x) is convex."""
     values, first = np.unique(pieces.low, return_index=True)
     if len(values) < 3:
         return len(values) == 1
     at_least = (pieces.above + pieces.mass)[first]
     widths = np.diff(values)
-    rates = -np.diff(np.log(at_least)) / widths
-    above_hull = np.cumsum((rates - isotonic_regression(rates, weights=widths).x) * widths)
+    height = -np.log(at_least)
     # At the top of a bounded support, one float to the next is a long way.
-    rounding = 10 * (noise / at_least[1:] + rates * np.spacing(values[1:]))
-    return bool(np.all(above_hull <= _TOLERANCE + rounding))
+    one_float = np.r_[0.0, np.diff(height) / widths * np.spacing(values[1:])]
+    allowed = _TOLERANCE + 10 * (NOISE / at_least + one_float)
+    # Some convex curve lies within `allowed` if the lower hull of the upper edge does.
+    rates = np.diff(height + allowed) / widths
+    above_hull = np.cumsum((rates - isotonic_regression(rates, weights=widths).x) * widths)
+    return bool(np.all(above_hull <= 2 * allowed[1:]))

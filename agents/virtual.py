@@ -29,7 +29,8 @@ class VirtualValues:
 
     @classmethod
     def linear(cls, low: float, start: float, slope: float) -> "VirtualValues":
-        return cls(*(np.array([float(number)]) for number in (low, np.inf, start, slope)))
+        piece = np.array([[low], [np.inf], [start], [slope]])
+        return cls(piece[0], piece[1], piece[2], piece[3])
 
     def __call__(self, bids: ArrayLike) -> Floats:
         given = np.asarray(bids, dtype=np.float64)
@@ -69,8 +70,9 @@ def iron(curve: SurvivalCurve) -> VirtualValues:
     """Pool the slopes that are out of order, which is to take the hull, and smooth the rest."""
     low, high, mass, _ = curve.pieces
     hull = isotonic_regression(revenue_slopes(curve.pieces), weights=mass)
-    # Rounding must not decide whether a virtual value of exactly 0 is served.
-    level = np.maximum.accumulate(np.where(np.abs(hull.x) < 1e-13 * low, 0.0, hull.x))
+    # Rounding must not decide whether a level is 0, or whether two bidders' levels tie.
+    fraction, exponent = np.frexp(np.where(np.abs(hull.x) < 1e-13 * low, 0.0, hull.x))
+    level = np.maximum.accumulate(np.ldexp(np.rint(np.ldexp(fraction, 46)), exponent - 46))
     sizes = np.diff(hull.blocks)
     flat = np.repeat(sizes > 1, sizes) | (low == high)
     slope = np.where(flat, 0.0, _gentler_slope(level, (low + high) / 2))

@@ -34,12 +34,12 @@ class Resources(NamedTuple):
 class PriceList(NamedTuple):
     """Prices for a batch of trials, with a row for each trial and a column for each option.
 
-    A bidder's options are the `count[bidder]` that begin at `first[trial, bidder]`, or none if
+    A bidder's options are the `number[bidder]` that begin at `first[trial, bidder]`, or none if
     that is `NO_OPTION`. `first` has a single row if all trials share it.
     """
 
     first: Ints
-    count: Ints
+    number: Ints
     price: Floats
     tie: Floats
     resources: Resources
@@ -89,7 +89,7 @@ def thresholds(setters: Ints, samples: Floats, ties: Floats) -> tuple[Floats, Fl
 @step
 def options(prices: PriceList, trial: int, bidder: int) -> tuple[int, int]:
     first = prices.first[min(trial, len(prices.first) - 1), bidder]
-    return first, first + (prices.count[bidder] if first != NO_OPTION else 0)
+    return first, first + (prices.number[bidder] if first != NO_OPTION else 0)
 
 
 @step

@@ -83,7 +83,11 @@ def sort_by(items: Ints, keys: Floats) -> None:
 def _settle_ties(order: Ints, numbers: Floats, ties: Floats) -> None:
     count = order.shape[1]
     for trial in range(len(order)):
-        start = 0
+        start = count
+        for place in range(count - 1):
+            if numbers[trial, order[trial, place]] == numbers[trial, order[trial, place + 1]]:
+                start = place
+                break
         while start < count:
             number, stop = numbers[trial, order[trial, start]], start + 1
             while stop < count and numbers[trial, order[trial, stop]] == number:

@@ -61,14 +61,20 @@ def vcg() -> Iterator[Row]:
 
 def one_item() -> Iterator[Row]:
     rng, block = np.random.default_rng(0), np.empty((1000, 300))
-    ours, theirs = best_seconds(study(ONE_ITEM, 500_000), repeated(lambda _: rng.random(out=block), 500))
-    yield within("Full study, one item, 100 bidders", "NumPy's 300 draws", ours / 5e5, theirs / 5e5, 3)
+    ours, theirs = best_seconds(
+        study(ONE_ITEM, 500_000), repeated(lambda _: rng.random(out=block), 500)
+    )
+    yield within(
+        "Full study, one item, 100 bidders", "NumPy's 300 draws", ours / 5e5, theirs / 5e5, 3
+    )
 
 
 def _weighted_graphs(count: int) -> list[nx.Graph]:
     rng, graphs = np.random.default_rng(0), [GRAPH.copy() for _ in range(count)]
     for graph in graphs:
-        nx.set_edge_attributes(graph, dict(zip(graph.edges, rng.random(100).tolist(), strict=True)), "weight")
+        nx.set_edge_attributes(
+            graph, dict(zip(graph.edges, rng.random(100).tolist(), strict=True)), "weight"
+        )
     return graphs
 
 
@@ -106,13 +112,17 @@ def distributions() -> Iterator[Row]:
     jobs = [study(ONE_ITEM, 300_000, values=values) for values in cases.values()]
     uniform, *others = best_seconds(study(ONE_ITEM, 300_000), *jobs)
     for name, ours in zip(cases, others, strict=True):
-        yield within(f"{name}, one item, 100 bidders", "uniform values", ours / 3e5, uniform / 3e5, 4)
+        yield within(
+            f"{name}, one item, 100 bidders", "uniform values", ours / 3e5, uniform / 3e5, 4
+        )
 
 
 def engines() -> Iterator[Row]:
     units = {"kind": "uniform", "bidders": 10, "rank": 3}
     ours, theirs = best_seconds(study(units, 1_000_000), study(units, 2_000, engine="simpy"))
-    yield faster("Batch engine, 3 units, 10 bidders", "our SimPy engine", ours / 1e6, theirs / 2e3, 100)
+    yield faster(
+        "Batch engine, 3 units, 10 bidders", "our SimPy engine", ours / 1e6, theirs / 2e3, 100
+    )
 
 
 def workers() -> Iterator[Row]:
@@ -163,7 +173,9 @@ def _peak_megabytes(constraint: dict[str, Any], trials: int) -> float:
 def memory() -> Iterator[Row]:
     many, few = (_peak_megabytes(ONE_ITEM, trials) for trials in (3_000_000, 300_000))
     shown = (f"{many:.0f} MB", f"{few:.0f} MB", f"{many / few - 1:+.1%}")
-    yield Row("Peak memory, 3 million trials", "300,000 trials", *shown, "≤ +10%", many <= 1.1 * few)
+    yield Row(
+        "Peak memory, 3 million trials", "300,000 trials", *shown, "≤ +10%", many <= 1.1 * few
+    )
     for kind in ("uniform", "graphic"):
         peak = _peak_megabytes(large(kind, 100_000), 100)
         work = f"Peak memory, 100,000 bidders, {kind}"
@@ -175,7 +187,7 @@ def startup() -> Iterator[Row]:
         process([AUCTIONS, "--help"]), process([sys.executable, "-c", "import pandas"])
     )
     yield within("`auctions --help`", "`import pandas`", ours, theirs, 1)
-    imports = "numpy, scipy.stats, numba, pandas, matplotlib.pyplot, simpy, networkx, pydantic, typer, jinja2"
+    imports = "scipy.stats, numba, pandas, matplotlib.pyplot, simpy, networkx, pydantic, typer"
     with tempfile.TemporaryDirectory() as folder:
         demo = [AUCTIONS, "run", str(STUDIES / "demo.toml"), "--out", folder, "--overwrite"]
         warm, cold, theirs = best_seconds(
@@ -188,4 +200,15 @@ def startup() -> Iterator[Row]:
     yield within("The demo, compiling, all cores", "importing our dependencies", cold, theirs, 15)
 
 
-GROUPS = (vcg, one_item, graphs, assignment, distributions, engines, workers, scaling, memory, startup)
+GROUPS = (
+    vcg,
+    one_item,
+    graphs,
+    assignment,
+    distributions,
+    engines,
+    workers,
+    scaling,
+    memory,
+    startup,
+)

@@ -47,7 +47,7 @@ def require_unused(folder: Path, *, overwrite: bool, names: tuple[str, ...] = ()
         )
     if any((folder / name).exists() for name in names or (TABLE, RECORD, REPORT)):
         raise InputError(
-            f"{folder} already holds results. Choose another --out, or replace them with --overwrite."
+            f"{folder} already holds results. Choose another --out, or add --overwrite."
         )
 
 

@@ -84,7 +84,7 @@ class Distribution(ABC):
         """What a reader of results on this distribution should know."""
         notices = list(self._notices)
         if self.tail_index > 0.495:
-            notices.append("its variance is infinite, so the intervals are unreliable.")
+            notices.append("its variance is infinite or vast, so the intervals are unreliable.")
         return [f"{self.name}: {notice}" for notice in notices]
 
     @cached_property

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from agents.compiled import Floats
 from agents.curve import SurvivalCurve
@@ -13,26 +14,18 @@ from agents.errors import InputError, UserCodeError, blame, name_of
 from agents.survey import Survival, survey
 
 HALF_LINE = (0.0, math.inf)
-_ROUNDING = 2.0**-53
 
 Function = Callable[[Any], Any]
 
 
 class FromSurvival(Distribution):
-    """A distribution tabulated from its survival function, whose error is at most `noise`."""
+    """A distribution tabulated from its survival function, which may bend at `landmarks`."""
 
     def __init__(
-        self,
-        name: str,
-        survival: Survival,
-        support: tuple[float, float],
-        *,
-        noise: float = 0.0,
-        **options: Any,
+        self, name: str, survival: Survival, support: tuple[float, float], landmarks: ArrayLike = ()
     ) -> None:
         super().__init__(name)
-        self._survival, self._support = survival, support
-        self._options = {"noise": noise, **options}
+        self._survival, self._support, self._landmarks = survival, support, landmarks
         self._require_finite_mean()
         if support[0] < 0:
             self._note_negative(1 - float(self.survival(np.array([-1e-300]))[0]))
@@ -46,7 +39,7 @@ class FromSurvival(Distribution):
         return above
 
     def _tabulate(self) -> SurvivalCurve:
-        return survey(self.survival, *self._support, **self._options)
+        return survey(self.survival, *self._support, self._landmarks)
 
 
 def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distribution:
@@ -64,11 +57,16 @@ def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distrib
             )
         return 1 - below
 
+    # The survey stops where the CDF first reaches 1, so it would not see a fall after that.
+    ladder = max(low, 0.0) + 2.0 ** np.arange(-100, 100)
+    heights = evaluate(cdf, ladder[ladder < high])
+    if (falls := np.flatnonzero(np.diff(heights) < -1e-9)).size:
+        raise InputError(f"{name}: it falls near {ladder[falls[0] + 1]:g}; a CDF must never fall.")
     if math.isfinite(high) and abs((end := evaluate(cdf, np.array([high]))[0]) - 1) > 1e-6:
         raise InputError(
             f"{name}: it is {end:g} at the end of its support, but a CDF never falls and ends at 1."
         )
-    return FromSurvival(name, survival, (low, high), noise=_ROUNDING)
+    return FromSurvival(name, survival, (low, high))
 
 
 def from_quantile(quantile: Function) -> Distribution:
@@ -87,9 +85,9 @@ def from_quantile(quantile: Function) -> Distribution:
         above = np.zeros_like(values)
         for bit in 2.0 ** -np.arange(1, 54):
             above += bit * (evaluate(quantile, 1 - (above + bit)) > values)
-        return np.where(above >= 1 - _ROUNDING, 1.0, above)
+        return np.where(above >= 1 - 2.0**-53, 1.0, above)
 
-    return FromSurvival(name, survival, (-math.inf, math.inf), noise=_ROUNDING)
+    return FromSurvival(name, survival, (-math.inf, math.inf))
 
 
 def checked_support(support: tuple[float, float]) -> tuple[float, float]:

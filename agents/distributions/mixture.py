@@ -33,8 +33,7 @@ class Mixture(Distribution):
         curves = [part.curve for part, _ in self._parts]
         ends = [curve.value_at(np.array([1.0, 0.5, 0.0])) for curve in curves]
         landmarks = np.concatenate([*ends, *(curve.atoms for curve in curves)])
-        noise = max(curve.noise for curve in curves)
-        return survey(self.survival, 0.0, np.inf, landmarks=landmarks, noise=noise)
+        return survey(self.survival, 0.0, np.inf, landmarks)
 
     @property
     def mean(self) -> float:

@@ -25,7 +25,7 @@ class Points(Distribution):
         super().__init__(name or (listed if len(values) <= 6 else f"{len(values):,} points"))
         self._note_negative(float(shares[values < 0].sum()))
         self._values, which = np.unique(np.maximum(values, 0.0), return_inverse=True)
-        self._shares = np.bincount(which, shares)
+        self._shares = np.bincount(which, shares).astype(np.float64)
 
     def _tabulate(self) -> SurvivalCurve:
         # Summing from the top keeps the small probabilities of large values accurate.
@@ -54,8 +54,8 @@ def checked_weights(weights: ArrayLike, count: int) -> Floats:
         raise InputError(f"weights must not be negative, but one is {shares.min():g}.")
     if shares.max() == 0:
         raise InputError("weights are all 0; at least one must be positive.")
-    shares = shares / shares.max()
-    return shares / float(shares.sum())
+    scaled: Floats = shares / shares.max()
+    return scaled / float(scaled.sum())
 
 
 def _numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:

@@ -35,6 +35,9 @@ def number_sides(edges: Edges) -> tuple[Ints, Ints]:
 
 def by_label(labels: Sequence[Hashable]) -> Ints:
     """Number labels in ascending order, with "slot 2" before "slot 10"."""
+    for label in labels:
+        if not isinstance(label, Hashable):
+            raise InputError(f"a label must be a number or text, not {label!r}.")
     place = {label: index for index, label in enumerate(sorted(set(labels), key=_natural))}
     return np.array([place[label] for label in labels], dtype=np.int64)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.compiled import Ints, kernel, step
 from auctions.constraints.edges import Edges, number_vertices
-from auctions.constraints.matroid import Basis, Matroid
+from auctions.constraints.matroid import Basis, Matroid, empty_basis
 from auctions.price_list import FOREST, Resources, unit_resources
 
 
@@ -27,7 +27,12 @@ class Graphic(_OnEdges):
     summary = "Bidders are edges, and the winners may not form a cycle."
 
     def _greedy(self, order: Ints, basis: Basis) -> None:
-        _kruskal(self.ends, self.vertices, order, basis)
+        _kruskal(self.ends, self.vertices, order, basis, True)
+
+    def _with_replacements(self, order: Ints) -> Basis:
+        basis = empty_basis(order)
+        _kruskal(self.ends, self.vertices, order.copy(), basis, False)
+        return basis
 
     @cached_property
     def resources(self) -> Resources:
@@ -40,43 +45,51 @@ class Cographic(_OnEdges):
 
     def _greedy(self, order: Ints, basis: Basis) -> None:
         # The best set to remove is whatever the worst spanning forest leaves out.
-        _kruskal(self.ends, self.vertices, order[:, ::-1].copy(), basis)
+        _kruskal(self.ends, self.vertices, order[:, ::-1].copy(), basis, True)
         np.logical_not(basis.member, out=basis.member)
 
 
 @kernel
-def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis) -> None:
-    """Union by size without compression, so each link remembers the edge that made it."""
+def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis, circuits: bool) -> None:
+    """Each vertex knows its tree's root, and a union relabels the smaller tree's ring of vertices.
+
+    The links between roots remember when they were made, which `circuits` needs.
+    """
     edges = len(ends)
-    work = np.empty((7, vertices), np.int64)
-    up, size, linked_at, degree, incident = work[0], work[1], work[2], work[3], work[4]
+    work = np.empty((9, vertices), np.int64)
+    root, ring, size, up, linked_at = work[0], work[1], work[2], work[3], work[4]
+    degree, incident = work[5], work[6]
     rejected = np.empty(edges, np.int64)
     for trial in range(len(order)):
         for vertex in range(vertices):
-            size[vertex], linked_at[vertex], degree[vertex], incident[vertex] = 1, edges, 0, 0
+            root[vertex], ring[vertex], size[vertex], linked_at[vertex] = vertex, vertex, 1, edges
+            degree[vertex] = incident[vertex] = 0
         count = 0
         for place in range(edges):
             edge = order[trial, place]
-            one, other, last = ends[edge, 0], ends[edge, 1], -1
-            while one != other:
-                swap = linked_at[one] > linked_at[other]
-                one, other = other if swap else one, one if swap else other
-                if linked_at[one] == edges:
-                    break
-                one, last = up[one], linked_at[one]
-            if one != other:
-                if size[one] > size[other]:
-                    one, other = other, one
-                up[one], linked_at[one] = other, place
-                size[other] += size[one]
-                basis.member[trial, edge] = True
-                for side in range(2):
-                    degree[ends[edge, side]] += 1
-                    incident[ends[edge, side]] ^= edge
-            elif last >= 0:
-                basis.rival[trial, edge], rejected[count] = order[trial, last], edge
+            one, other = root[ends[edge, 0]], root[ends[edge, 1]]
+            if one == other:
+                rejected[count] = edge
                 count += 1
-        _replace(ends, degree, incident, work[5], work[6], rejected[:count], basis.rival[trial])
+                continue
+            small = one if size[one] < size[other] else other
+            large, vertex = one + other - small, small
+            for _ in range(size[small]):
+                root[vertex], vertex = large, ring[vertex]
+            ring[small], ring[large] = ring[large], ring[small]
+            size[large] += size[small]
+            up[small], linked_at[small] = large, place
+            basis.member[trial, edge] = True
+            for side in range(2):
+                degree[ends[edge, side]] += 1
+                incident[ends[edge, side]] ^= edge
+        _replace(ends, degree, incident, work[7], work[8], rejected[:count], basis.rival[trial])
+        for edge in rejected[: count if circuits else 0]:
+            one, other = ends[edge, 0], ends[edge, 1]
+            while one != other:  # the last link on the way between them closed the circuit
+                if linked_at[one] > linked_at[other]:
+                    one, other = other, one
+                basis.rival[trial, edge], one = order[trial, linked_at[one]], up[one]
 
 
 @step

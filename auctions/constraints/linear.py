@@ -47,7 +47,7 @@ class Linear(Matroid):
 
     @property
     def width(self) -> int:
-        return max(self._residues.shape)
+        return max(len(self._residues), self.bidders)
 
     def _greedy(self, order: Ints, basis: Basis) -> None:
         # Python's integers take over from 64-bit ones in the very same code.
@@ -98,7 +98,9 @@ def _checked_prime(prime: int) -> int:
     # Miller-Rabin, which these twelve bases make exact below 2**64.
     for base in (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37):
         powers = [pow(base, (number - 1) >> shift, number) for shift in range(1, twos + 1)]
-        if base % number and not (powers and (powers[-1] == 1 or number - 1 in powers)):
+        if number == base:
+            break
+        if not (powers and (powers[-1] == 1 or number - 1 in powers)):
             raise InputError(f"prime must be a prime number, and {number} is not.")
     return number
 

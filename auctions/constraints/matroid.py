@@ -26,13 +26,17 @@ class Basis(NamedTuple):
     rival: Ints
 
 
+def empty_basis(order: Ints) -> Basis:
+    return Basis(np.zeros(order.shape, np.bool_), np.full(order.shape, NO_RIVAL, np.int64))
+
+
 class Matroid(Constraint):
     @abstractmethod
     def _greedy(self, order: Ints, basis: Basis) -> None:
         """Fill in `basis`, taking each row of `order` from first to last."""
 
     def greedy(self, order: Ints) -> Basis:
-        basis = Basis(np.zeros(order.shape, np.bool_), np.full(order.shape, NO_RIVAL, np.int64))
+        basis = empty_basis(order)
         self._greedy(np.ascontiguousarray(order), basis)
         return basis
 
@@ -41,8 +45,13 @@ class Matroid(Constraint):
 
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
         sales = no_sales(len(weights), self.rank)
-        _at_replacements(self.best_basis(weights, ties), weights, ties, plateau is not None, sales)
+        basis = self._with_replacements(ascending(weights, ties)[:, ::-1])
+        _at_replacements(basis, weights, ties, plateau is not None, sales)
         return sales
+
+    def _with_replacements(self, order: Ints) -> Basis:
+        """As `greedy`, but only the members' rivals are needed."""
+        return self.greedy(order)
 
     def is_feasible(self, bidders: Iterable[int]) -> bool:
         chosen = np.zeros(self.bidders, np.bool_)
@@ -68,14 +77,17 @@ class Matroid(Constraint):
 def _at_replacements(
     basis: Basis, weights: Floats, ties: Floats, exact_ties: bool, sales: Sales
 ) -> None:
+    winners = np.empty(weights.shape[1] + 1, np.int64)
     for trial in range(len(weights)):
-        place = 0
-        for bidder in range(weights.shape[1]):
-            if basis.member[trial, bidder] and weights[trial, bidder] >= 0:
-                rival, critical = basis.rival[trial, bidder], 0.0
-                if rival != NO_RIVAL and weights[trial, rival] >= 0:
-                    critical = weights[trial, rival]
-                    if exact_ties and ties[trial, bidder] < ties[trial, rival]:
-                        critical = np.nextafter(critical, np.inf)
-                sales.winners[trial, place], sales.payments[trial, place] = bidder, critical
-                place += 1
+        count = 0
+        for bidder in range(weights.shape[1]):  # without a branch, which would be a coin toss
+            winners[count] = bidder
+            count += basis.member[trial, bidder] & (weights[trial, bidder] >= 0)
+        for place in range(count):
+            bidder = winners[place]
+            rival, critical = basis.rival[trial, bidder], 0.0
+            if rival != NO_RIVAL and weights[trial, rival] >= 0:
+                critical = weights[trial, rival]
+                if exact_ties and ties[trial, bidder] < ties[trial, rival]:
+                    critical = np.nextafter(critical, np.inf)
+            sales.winners[trial, place], sales.payments[trial, place] = bidder, critical

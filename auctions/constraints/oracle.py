@@ -98,7 +98,7 @@ class OracleMatroid(Matroid):
                 )
 
     def _maximal_pair(self, rng: random.Random) -> tuple[set[int], set[int]]:
-        """Two maximal independent subsets of one random set, which a matroid makes equal in size."""
+        """Two maximal independent subsets of a random set. In a matroid their sizes match."""
         size = rng.choice([self.bidders, rng.randint(3, self.bidders)])
         ground = rng.sample(range(self.bidders), size)
         pair: tuple[set[int], set[int]] = (set(), set())

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints, kernel, step
+from agents.compiled import Flags, Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
+from auctions.solvers.cycles import MOST_EDGES, critical_weights, cycle_workspace
 from auctions.solvers.pairs import (
     ABSENT,
     TIE_UNITS,
@@ -55,7 +56,7 @@ def _across(graph: Adjacency, edge: int, vertex: int) -> int:
     return int(graph.ends[edge, 0] + graph.ends[edge, 1] - vertex)
 
 
-@kernel
+@routine
 def _repair(graph: Adjacency, solution: _Solution, search: _Search, root: int) -> None:
     """Match `root`, or lower its dual to 0, along the cheapest alternating path."""
     dual, matched = solution
@@ -172,9 +173,21 @@ def bipartite_optimum(
     With `whole_buyer`, a winner's rivals are found without its left vertex, not just its edge.
     """
     best, without, search = _workspace(graph)
+    cycles = cycle_workspace(len(best.dual))
     for trial in range(len(weights)):
         unit = to_pairs(weights[trial], ties[trial], plateau, search.weight)
         _solve(graph, left, best, search)
+        count = 0
+        for vertex in left:
+            if best.edge[vertex] >= 0:
+                winners[trial, count] = best.edge[vertex]
+                count += 1
+        if count <= MOST_EDGES and plateau < 0 and not whole_buyer:
+            matched, row = winners[trial, :count], weights[trial]
+            critical_weights(
+                graph, left, best.dual, search.weight, row, matched, cycles, critical[trial]
+            )
+            continue
         place = 0
         for vertex in left:
             edge = best.edge[vertex]
@@ -195,7 +208,6 @@ def bipartite_optimum(
             )
             if plateau >= 0:
                 loss = least_winning_weight(pair, own, unit)
-            winners[trial, place] = edge
             critical[trial, place] = min(max(loss, 0.0), weights[trial, edge])
             place += 1
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, step
+from agents.compiled import Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.pairs import ABSENT, ZERO, Pairs, least_winning_weight, less, to_pairs
 
@@ -76,7 +76,7 @@ def _clear(table: Ints, tree: _Tree) -> None:
     tree.members[0] = 0
 
 
-@kernel
+@routine
 def _open(graph: Adjacency, table: Ints, blossom: int) -> None:
     """Make a blossom's children outermost, matched in pairs around the one that holds its base."""
     first = table[_BASE, blossom]
@@ -99,7 +99,7 @@ def _open(graph: Adjacency, table: Ints, blossom: int) -> None:
             table[_TOP, vertex] = node
 
 
-@kernel
+@routine
 def _shrink(graph: Adjacency, solution: _Solution, tree: _Tree, half: int) -> None:
     """Contract the odd cycle that a tight edge between two even nodes closes."""
     table = solution.table
@@ -180,7 +180,7 @@ def _next_event(graph: Adjacency, solution: _Solution, tree: _Tree) -> tuple[com
     return room, event, where
 
 
-@kernel
+@routine
 def _repair(graph: Adjacency, solution: _Solution, tree: _Tree, root: int) -> None:
     """Match `root`, or pass its vacancy to a vertex whose dual is 0.
 
@@ -231,7 +231,7 @@ def _unmatch(graph: Adjacency, table: Ints, node: int) -> None:
         table[_MATCH, node] = -1
 
 
-@kernel
+@routine
 def _remove_matched(graph: Adjacency, solution: _Solution, tree: _Tree, edge: int) -> None:
     """Dissolve the blossoms around an edge, handing their duals back, and delete it."""
     table, dual = solution
@@ -247,7 +247,7 @@ def _remove_matched(graph: Adjacency, solution: _Solution, tree: _Tree, edge: in
     tree.weight[edge] = ABSENT
 
 
-@kernel
+@routine
 def _finish(
     graph: Adjacency, solution: _Solution, tree: _Tree, opened: Ints, matched: Ints
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, step
+from agents.compiled import Floats, Ints, kernel, routine, step
 from auctions.price_list import PriceList, options
 from auctions.ties import beats, sort_by
 from environments.adversary.components import group_by_component, unite
@@ -51,7 +51,7 @@ def worst_choices(prices: PriceList, bids: Bids, revenue: bool, menus: bool, bud
     return orders
 
 
-@kernel
+@routine
 def _list_moves(
     prices: PriceList,
     bids: Bids,
@@ -88,7 +88,7 @@ def _search_all(
     prices: PriceList, bids: Bids, revenue: bool, menus: bool, budget: int, orders: Orders
 ) -> None:
     buyers, resources = orders.buyers.shape[1], len(prices.resources.capacity)
-    most = prices.count.sum()
+    most = prices.number.sum()
     moves = _Moves(np.zeros(buyers + 1, np.int64), np.empty(most, np.int64), np.empty(most))
     each, shared = np.zeros((9, buyers + 1), np.int64), np.zeros((5, resources + 1), np.int64)
     search = _Search(
@@ -187,7 +187,7 @@ def _seen_before(search: _Search, stamp: int, waiting: int, taken: int, cost: fl
     return False
 
 
-@kernel
+@routine
 def _search_group(
     moves: _Moves, group: Ints, cheapest: bool, budget: int, stamp: int, search: _Search
 ) -> bool:

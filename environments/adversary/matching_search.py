@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, step
+from agents.compiled import Floats, Ints, kernel, routine, step
 from environments.adversary.components import group_by_component, unite
 from environments.orders import Orders
 
@@ -128,7 +128,7 @@ def _examine(search: _Search, edges: int) -> tuple[int, float]:
     return pivot, max(largest, disjoint / 2)
 
 
-@kernel
+@routine
 def _branch_and_bound(search: _Search, edges: int, budget: int) -> bool:
     """Mark the lightest matching found in `search.best`, and say if the search was complete."""
     least = _greedy(search, edges)
@@ -149,7 +149,8 @@ def _branch_and_bound(search: _Search, edges: int, budget: int) -> bool:
                 edge = edges
             elif pivot < 0:
                 least, edge = search.cost[depth], edges
-                search.best[:edges] = 0
+                for each in range(edges):
+                    search.best[each] = 0
                 for level in range(depth):
                     search.best[choice[level]] = 1
         else:

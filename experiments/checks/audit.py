@@ -13,7 +13,6 @@ from agents.strategies import Strategy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
 from environments.auction import Auction
-from experiments.study.instance_file import instance_study
 from experiments.checks.lies import (
     INFEASIBLE,
     LIE,
@@ -22,6 +21,7 @@ from experiments.checks.lies import (
     benchmark_violations,
     mechanism_violations,
 )
+from experiments.study.instance_file import instance_study
 from experiments.study.load import Study, load_study
 from experiments.study.point import Point
 from experiments.study.source import StudySource
@@ -52,7 +52,7 @@ def audit(
         usual = 1 if _is_one_trial(point) else max(10, usual // len(loaded.points))
         count = point.trials if trials else min(usual, point.trials)
         with loaded.at(point):
-            for row in [*point.mechanisms, *point.benchmarks]:
+            for row in point.rows:
                 rows.append(point.swept | _audit_row(loaded, index, row, count))
     return pd.DataFrame(rows)
 
@@ -163,7 +163,7 @@ def _retry(finding: _Finding, table: dict[str, Any] | None) -> _Finding | None:
         return None
     try:
         [point] = load_study(table).points
-        [row] = [*point.mechanisms, *point.benchmarks]
+        [row] = point.rows
         draws = _honest_draws(point, point.draw.trial)
         found = _violations(point, row, draws, list(point.draw.order or ()))
         kind = finding.violation.kind

@@ -83,7 +83,7 @@ class Enumeration:
             )
             raise InputError(
                 f"{policy.name} on {bidders:,} bidders has 2^{bidders} cases{coins}, and at most "
-                f"{self.most_cases:,} can be enumerated. Use fewer bidders, or `run` for an estimate."
+                f"{self.most_cases:,} can be enumerated. Use fewer bidders, or `run`."
             )
         outcomes = list(itertools.product(*(coins.outcomes() for coins in policy.coins)))
         self._chances = [math.prod((chance for _, chance in each), start=1) for each in outcomes]
@@ -154,7 +154,7 @@ class Enumeration:
         values, ties = cases.values, cases.value_ties
         contends = (values > price) | ((values == price) & (ties > tie))
         order = ascending(np.where(contends, values, np.inf), ties)
-        return self.policy.constraint.greedy(order).member & contends
+        return np.where(contends, self.policy.constraint.greedy(order).member, False)
 
 
 def optimum_wins(constraint: Constraint, instances: Floats, ties: Floats) -> Wins:

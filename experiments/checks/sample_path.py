@@ -103,7 +103,7 @@ class SamplePath:
         return not (rivals and heads[rivals[0]])
 
     def _supported_in_both_layers(self, j: int, later: list[int], heads: Configuration) -> bool:
-        """In the bidder's group and overall, free Y-values do not fill the capacity with heads first."""
+        """Neither its group's capacity nor the total fills first with free Y-values on heads."""
         assert isinstance(self.constraint, TruncatedPartition)
         home = [self.constraint.home[bidder] for bidder in self.bidder]
         for layer in (home[j], 0):

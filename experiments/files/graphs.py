@@ -30,6 +30,8 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
     """Pairs of labels, in the order of the file. A label that is a whole number is an int."""
     if b"<graphml" in data[:4000].replace(b"\0", b""):
         return _read_graphml(data, notices)
+    if not data.startswith(b"PK"):  # networkx ends each line with a dict of attributes
+        data = re.sub(rb"(?m)[ \t]\{[^\n]*\}(?=\r?$)", b"", data)
     names = [column for column in keys.columns or () if isinstance(column, str)]
     table = read_table(data, keys, notices, names)
     if table.header is None:
@@ -38,8 +40,7 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
     width = len(table.header.cells) if table.header else usual_width(table.rows)
     edges = []
     for row in table.rows:
-        has_attributes = table.delimiter == " " and str(row.cell(2)).startswith("{")
-        if not has_attributes and (row.filled > width or len(row.cells) <= max(first, second)):
+        if row.filled > width or len(row.cells) <= max(first, second):
             raise InputError(
                 f"row {row.number} has {len(row.cells)} cells where {width} are expected. "
                 "Correct it, or set `delimiter` or `skip_rows`."
@@ -95,7 +96,7 @@ def _recurs(row: Row, below: list[Row]) -> bool:
 
 
 def _is_header(top: Row, below: list[Row]) -> bool:
-    if not below or _recurs(top, below):
+    if not below or _recurs(top, below) or all(map(is_number, top.cells[:2])):
         return False
     for column in range(top.filled):
         numbers_below = all(is_number(row.cell(column)) for row in below)

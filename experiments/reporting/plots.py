@@ -52,9 +52,10 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
     joined = key is not None and _is_numeric(results.table[key])
     for index, series in enumerate(_series(results, _selected(results, ax, where))):
         rows = series.rows.sort_values(key) if key and joined else series.rows
-        errors = {"xerr": Z_95 * rows["welfare_se"], "yerr": Z_95 * rows["revenue_se"]}
-        look = series.look | ({} if joined else {"linestyle": "none", "markersize": 8})
-        handles[series.label] = ax.errorbar(rows["welfare"], rows["revenue"], **errors, **look)[0]
+        look = series.look | {"xerr": Z_95 * rows["welfare_se"], "yerr": Z_95 * rows["revenue_se"]}
+        if not joined:
+            look |= {"linestyle": "none", "markersize": 8}
+        handles[series.label] = ax.errorbar(rows["welfare"], rows["revenue"], **look)[0]
         if key is not None and index == 0:
             for _, row in (rows.iloc[[0, -1]] if joined else rows.head(8)).iterrows():
                 text = literal(place(dict(row), [key]), 30)
@@ -137,7 +138,11 @@ def _series(results: "Results", rows: pd.DataFrame) -> Iterator[_Series]:
         else:
             look = {"color": style.GREY, "linestyle": "-.", "marker": "+"}
             label = "Myerson" + " (upper bound)" * own["note"].iloc[0].startswith("An upper")
-        yield _Series(literal(label), own, {"markersize": 5} | look | ({"markersize": 0} if len(own) > 30 else {}))
+        yield _Series(
+            literal(label),
+            own,
+            {"markersize": 5} | look | ({"markersize": 0} if len(own) > 30 else {}),
+        )
 
 
 def _interval(rows: pd.DataFrame, column: str) -> tuple[Any, Any, Any]:

@@ -10,11 +10,11 @@ import jinja2
 from matplotlib.figure import Figure
 
 from experiments import folders
-from experiments.study.instance_file import as_toml
 from experiments.reporting import plots, style, wording
 from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
 from experiments.results import frame_from_json
+from experiments.study.instance_file import as_toml
 
 if TYPE_CHECKING:
     from experiments.results import Results

@@ -81,8 +81,8 @@ def violation_in_words(row: Mapping[Any, Any]) -> str:
     if row["truthful"]:
         return f"{name}: {row['verdict']}, when {bidder} bids {row['bid']:.15g}."
     return (
-        f"{name} is not truthful: {bidder}, with value {row['value']:.15g}, gains {row['gain']:.4g} "
-        f"by bidding {row['bid']:.15g}. Delete `bids` to see the truthful auction."
+        f"{name} is not truthful: {bidder}, with value {row['value']:.15g}, gains "
+        f"{row['gain']:.4g} by bidding {row['bid']!r}. Delete `bids` to see the truthful auction."
     )
 
 

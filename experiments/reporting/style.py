@@ -56,7 +56,7 @@ def plain_log_ticks(axis: Any, decades: float) -> None:
 
 def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
     """Replace the panels' legends by one under the figure, where it hides nothing."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in panels:
         if legend := ax.get_legend():
             labels = [text.get_text() for text in legend.get_texts()]
@@ -66,13 +66,8 @@ def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
         longest = max(len(line) for label in entries for line in label.splitlines())
         columns = max(1, min(len(entries), int(figure.get_figwidth() / (0.075 * longest + 0.6))))
         figure.set_figheight(figure.get_figheight() + 0.22 * (len(entries) // columns))
-        figure.legend(
-            entries.values(),
-            entries.keys(),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-        )
+        below: Any = "outside lower center"
+        figure.legend(entries.values(), entries.keys(), loc=below, ncols=columns, frameon=False)
 
 
 def save_figure(figure: Figure, stem: Path) -> bytes:

@@ -122,14 +122,16 @@ def story(row: Mapping[Any, Any]) -> str:
     paid = f"won and paid {short(row['payment'])}"
     if row["payment"] == row["reserve"] > row["price"]:
         paid += ", the reserve"
+    below = "lost the tie at" if row["bid"] == row["price"] else "was below"
+    missed_reserve = f"beat the price {price} but not the reserve {reserve}"
     return {
         "won": f"beat the price {price}, {paid}" if pd.notna(row["time"]) else paid,
         "lost": "lost",
         "no offer": "was one to whom the policy makes no offer",
         "sold out": "got no offer, since earlier bidders had used up the capacity",
-        "below price": f"{'lost the tie at' if row['bid'] == row['price'] else 'was below'} the price {price}",
-        "below reserve": f"beat the price {price} but not the reserve {reserve}",
-        "below lazy reserve": f"beat the price {price} but not the reserve {reserve}, so the capacity went unsold",
+        "below price": f"{below} the price {price}",
+        "below reserve": missed_reserve,
+        "below lazy reserve": f"{missed_reserve}, so the capacity went unsold",
         "refused": f"beat the price {price}, but the policy turned the bid down",
         "chose another": f"beat the price {price}, but another item left more",
         "left": f"left unserved after waiting {short(row['waited'])}",

@@ -67,9 +67,7 @@ class StudyKeys(Model):
     values: Any = None
     arrivals: ArrivalKeys = ArrivalKeys()
     bidders: BidderKeys = BidderKeys()
-    mechanisms: Annotated[list[MechanismKeys], Field(max_length=MOST_MECHANISMS)] = [
-        MechanismKeys()
-    ]
+    mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)
     benchmarks: tuple[Annotated[str, one_of(BENCHMARKS, "benchmark")], ...] = tuple(BENCHMARKS)
     draw: DrawKeys = DrawKeys()
     sweep: Any = None

@@ -38,7 +38,7 @@ def plain(value: Any) -> Any:
 
 def _describe(value: Any) -> str:
     if isinstance(value, Distribution) or is_scipy(value):
-        return short_name(value)
+        return as_distribution(value).name
     if hasattr(value, "edges"):
         return f"graph {_digest(repr(list(value.edges())))}"
     if hasattr(value, "tolist"):

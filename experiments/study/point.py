@@ -33,6 +33,11 @@ class Point:
     draw: DrawKeys
 
     @property
+    def rows(self) -> list[Mechanism | str]:
+        """The mechanisms and then the benchmarks' names, as in the table."""
+        return [*self.mechanisms, *self.benchmarks]
+
+    @property
     def chunks(self) -> Chunks:
         return Chunks(self.constraint.width)
 
