@@ -6,12 +6,13 @@ if it is used. So no row of a study disturbs another, and any worker can run any
 
 import hashlib
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from agents.compiled import Floats
 from agents.errors import InputError
+from agents.lazy import lazy
 from agents.population import Population
 
 
@@ -54,27 +55,27 @@ class Draws:
     def uniforms(self, purpose: str, columns: int) -> Floats:
         return self.stream(purpose).random((self.size, columns))[self.kept]
 
-    @cached_property
+    @lazy
     def values(self) -> Floats:
         return self.numbers("values")
 
-    @cached_property
+    @lazy
     def samples(self) -> Floats:
         return self.numbers("samples")
 
-    @cached_property
+    @lazy
     def reserves(self) -> Floats:
         return self.numbers("reserves")
 
-    @cached_property
+    @lazy
     def value_ties(self) -> Floats:
         return self.ties("value_ties")
 
-    @cached_property
+    @lazy
     def sample_ties(self) -> Floats:
         return self.ties("sample_ties")
 
-    @cached_property
+    @lazy
     def virtual_ties(self) -> Floats:
         """Virtual values tie on ironed intervals even when values never do."""
         if self._can_tie or self.population is None or self.population.plateau is None:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from agents.compiled import Flags, Floats
 from agents.errors import UserCodeError
+from agents.lazy import lazy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
 from auctions.policies.base import Evidence, Pricers
@@ -114,23 +115,23 @@ class Auction:
                 "together. A policy must quote no price when constraint.is_feasible is false."
             )
 
-    @cached_property
+    @lazy
     def _prices(self) -> PriceList:
         return self.policy.price_list(self._evidence)
 
-    @cached_property
+    @lazy
     def _pricers(self) -> Pricers:
         if self.policy.has_price_list:
             return partial(ListPricer, self._prices)
         return self.policy.pricers(self._evidence)
 
-    @cached_property
+    @lazy
     def _orders(self) -> Orders:
         if self.conditions.almighty:
             return worst_orders(self._prices, self.bids, self.conditions, self.constraint.has_menus)
         return simple_orders(self.conditions.order, self.constraint, self.draws)
 
-    @cached_property
+    @lazy
     def _times(self) -> Timetables:
         return Timetables(self.conditions.timing, self.draws, self.constraint.buyers)
 

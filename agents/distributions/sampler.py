@@ -36,7 +36,7 @@ class FromSampler(Distribution):
                 "it must draw only from the `rng` that it is given."
             )
         self._note_negative(float(np.mean(pilot < 0)))
-        self._curve = Points(pilot).curve
+        self._curve = _thinned(pilot).curve
         self._tail_index = _tail_index(pilot)
         if self._tail_index > 0.9:
             raise InputError(
@@ -78,6 +78,15 @@ class FromSampler(Distribution):
 def from_sampler(sampler: Sampler) -> Distribution:
     """The distribution of `sampler(rng, size)`, which returns `size` independent draws."""
     return FromSampler(sampler)
+
+
+def _thinned(ascending: Floats) -> Points:
+    """Every 64th draw stands for its neighbours, except in the tail and for few distinct values."""
+    if len(np.unique(ascending)) <= 20_000:
+        return Points(ascending)
+    body, tail = ascending[:-4096], ascending[-4096:]
+    kept = np.r_[body[0], body[32::64], tail]
+    return Points(kept, np.r_[1.0, np.full(len(body) // 64, 64.0), np.ones(len(tail))])
 
 
 def _tail_index(ascending: Floats) -> float:

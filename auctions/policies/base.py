@@ -1,13 +1,14 @@
 """What every policy offers, and what it is allowed to see."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from agents.compiled import Floats
 from agents.errors import InputError
+from agents.lazy import lazy
 from agents.population import Population
 from auctions.coins import Coins
 from auctions.constraints.base import Constraint
@@ -57,7 +58,7 @@ class Evidence:
     def ties(self) -> Floats:
         return self._draws.sample_ties
 
-    @cached_property
+    @lazy
     def coins(self) -> list[Floats]:
         """The outcomes of the policy's declared coins, with a row for each trial."""
         outcomes = []
@@ -102,6 +103,7 @@ class Policy:
     default_for: ClassVar[tuple[str, ...]] = ()
     takes_split: ClassVar[bool] = False
     needs_distributions: ClassVar[bool] = False
+    takes_extra_samples: ClassVar[bool] = False
     truthful: ClassVar[bool | None] = True
 
     alpha: float | None = None

@@ -25,7 +25,7 @@ class DegreeD(Policy):
     bound = "6.75"
     source = AZAR
     samples_needed = "d²"
-    needs_distributions = True
+    needs_distributions = takes_extra_samples = True
     alpha = 6.75
     regular_loss = 4  # the paper's table has 27
     constraint: Matching

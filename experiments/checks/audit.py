@@ -38,7 +38,7 @@ class _Finding(NamedTuple):
 
 
 def audit(
-    study: StudySource | Study = None, *, trials: int | None = None, **keys: Any
+    study: StudySource | Study = None, *, trials: float | None = None, **keys: Any
 ) -> pd.DataFrame:
     """A row for each sweep point and mechanism or benchmark. A pass is evidence, not proof.
 
@@ -50,7 +50,7 @@ def audit(
     for index, point in enumerate(loaded.points):
         usual = min(500, 4000 // point.constraint.bidders)
         usual = 1 if _is_one_trial(point) else max(10, usual // len(loaded.points))
-        count = point.trials if trials else min(usual, point.trials)
+        count = point.trials if trials is not None else min(usual, point.trials)
         with loaded.at(point):
             for row in point.rows:
                 rows.append(point.swept | _audit_row(loaded, index, row, count))

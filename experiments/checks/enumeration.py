@@ -69,7 +69,7 @@ class Enumeration:
         self._conditions = Conditions(order or "almighty", search_budget=budget)
         self._by_greedy = isinstance(policy, Exchange) and not policy.has_price_list and not order
         self.compiled = (policy.has_price_list or self._by_greedy) and not policy.runs_user_code
-        if policy.samples_needed not in ("1", "the distributions"):
+        if policy.takes_extra_samples:
             raise InputError(
                 f"{policy.name} takes {policy.samples_needed} samples, "
                 "and an exact ratio fixes just one for each bidder."

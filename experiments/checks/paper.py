@@ -73,7 +73,7 @@ _CLAIMS = (
 
 
 def paper(
-    *, trials: int | None = None, seed: int | None = None, workers: int | None = None
+    *, trials: float | None = None, seed: int | None = None, workers: int | None = None
 ) -> pd.DataFrame:
     """A row for each claim of the paper's tables, its unit-demand corollary and its tight example.
 
@@ -104,8 +104,8 @@ def _row(setting: _Setting, claim: _Claim, study: Study, table: pd.DataFrame) ->
         earlier_bound = setting.earlier * ours["bound"] / ours["alpha"]
     elif setting.earlier_multiple is not None:
         earlier_bound = setting.earlier_multiple * ours["bound"]
-    row = {"table": claim.table, "setting": setting.name, "measure": claim.measure}
-    row |= {"earlier_bound": earlier_bound, "paper_bound": ours["bound"]}  # type: ignore[dict-item]
+    row: dict[str, Any] = {"table": claim.table, "setting": setting.name, "measure": claim.measure}
+    row |= {"earlier_bound": earlier_bound, "paper_bound": ours["bound"]}
     row |= {key: ours[key] for key in ("policy", "ratio", "ratio_low", "ratio_high", "instance")}
     row |= {key: ours[key] for key in ("instances", "trials", "exact_order_share", "proved")}
     for each in earlier:

@@ -34,7 +34,7 @@ def audit(study: StudyFile, trials: Trials = None, seed: Seed = None, out: OutFi
         from experiments.reporting.stories import print_audit, violation_in_words
         from experiments.study.instance_file import as_toml
 
-        table = auditing.audit(study, trials=trials, seed=seed)  # type: ignore[arg-type]
+        table = auditing.audit(study, trials=trials, seed=seed)
         print_audit(console, table)
         failed = table[table["study"].notna()].drop_duplicates("mechanism").to_dict("records")
         for row in failed:
@@ -103,7 +103,7 @@ def paper(
         from experiments.reporting.terminal import say
 
         folder = output_folder(out, "paper", overwrite, ("paper.csv",))
-        table = measuring.paper(trials=trials, seed=seed, workers=workers)  # type: ignore[arg-type]
+        table = measuring.paper(trials=trials, seed=seed, workers=workers)
         print_paper(console, table)
         write_atomically(folder / "paper.csv", to_csv(table))
         save_figure(paper_figure(table), folder / "paper")

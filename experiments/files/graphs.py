@@ -7,9 +7,10 @@ from collections import Counter
 from typing import Any
 
 from agents.errors import InputError, match_name
-from experiments.files.numbers import Cell, is_number
+from experiments.files.numbers import Cell, is_missing, is_number, whole_readings
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.files.text import decode
+from experiments.files.workbooks import is_workbook
 from experiments.schema import Whole
 
 _END_NAMES = (
@@ -17,7 +18,6 @@ _END_NAMES = (
     ("origin", "destination"), ("left", "right"), ("node1", "node2"), ("node-1", "node-2"),
     ("bidder", "slot"), ("buyer", "item"), ("u", "v"),
 )  # fmt: skip
-_NO_LABEL = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null"}
 
 
 class GraphKeys(FileKeys):
@@ -30,7 +30,7 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
     """Pairs of labels, in the order of the file. A label that is a whole number is an int."""
     if b"<graphml" in data[:4000].replace(b"\0", b""):
         return _read_graphml(data, notices)
-    if not data.startswith(b"PK"):  # networkx ends each line with a dict of attributes
+    if not is_workbook(data):  # networkx ends each line with a dict of attributes
         data = re.sub(rb"(?m)[ \t]\{[^\n]*\}(?=\r?$)", b"", data)
     names = [column for column in keys.columns or () if isinstance(column, str)]
     table = read_table(data, keys, notices, names)
@@ -38,32 +38,44 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
         table = _find_header(table, keys)
     first, second = _end_columns(table, keys)
     width = len(table.header.cells) if table.header else usual_width(table.rows)
-    edges = []
     for row in table.rows:
         if row.filled > width or len(row.cells) <= max(first, second):
             raise InputError(
                 f"row {row.number} has {len(row.cells)} cells where {width} are expected. "
                 "Correct it, or set `delimiter` or `skip_rows`."
             )
-        if row.cell(first) not in _NO_LABEL and row.cell(second) not in _NO_LABEL:
-            edges.append((_node(row.cell(first)), _node(row.cell(second))))
+    ends = [(row.cell(first), row.cell(second)) for row in table.rows]
+    edges = _labelled([pair for pair in ends if not any(map(is_missing, pair))], notices)
     if len(edges) < len(table.rows):
         notices.append(f"skipped {len(table.rows) - len(edges):,} rows with a missing cell.")
     if keys.columns is None and max(row.filled for row in table.rows) > 2:
         notices.append(f"columns {first + 1} and {second + 1} were read as the ends of the edges.")
-    _note_look_alikes(edges, notices)
     return edges
 
 
-def _node(cell: Cell) -> int | str:
-    text = f"{cell:.17g}" if isinstance(cell, float) else unicodedata.normalize("NFC", cell)
-    whole = re.fullmatch(r"([+-]?[0-9]{1,30})(\.0{1,2})?", text)
-    return int(whole.group(1)) if whole else " ".join(text.split())
+def _labelled(ends: list[tuple[Cell, Cell]], notices: list[str]) -> list[tuple[Any, Any]]:
+    """If every label is a whole number, any spelling of it will do. Otherwise only digits."""
+    whole = {cell: whole_readings(cell) for cell in {cell for pair in ends for cell in pair}}
+    numeric = all(whole.values())
+    node: dict[Cell, int | str] = {}
+    for cell, readings in whole.items():
+        text = f"{cell:.17g}" if isinstance(cell, float) else unicodedata.normalize("NFC", cell)
+        plain = len(readings) == 1 and (numeric or text.lstrip("-").isdecimal())
+        node[cell] = readings.pop() if plain else " ".join(text.split())
+    names = sorted({each for each in node.values() if isinstance(each, str)})
+    if 0 < len(names) < len(node) / 4:
+        notices.append(f"{names[0]!r} was read as a node, though most are numbers.")
+    for folded, count in Counter(name.casefold() for name in names).most_common(1):
+        if count > 1:
+            alike = [name for name in names if name.casefold() == folded]
+            notices.append(f"{alike[0]!r} and {alike[1]!r} were read as different nodes.")
+    return [(node[one], node[other]) for one, other in ends]
 
 
 def _find_header(table: Table, keys: GraphKeys) -> Table:
     rows = table.rows
-    if usual_width(rows) < 2:
+    lone_name = len(rows[0].cells) == 1 and any(label(rows[0].cells[0]) in p for p in _END_NAMES)
+    if usual_width(rows) < 2 or lone_name:
         raise InputError("each row needs the two ends of an edge. Check `delimiter`.")
     if keys.header is not False:
         for index, row in enumerate(rows[:20]):
@@ -141,14 +153,6 @@ def _end_columns(table: Table, keys: GraphKeys) -> tuple[int, int]:
     return first, second
 
 
-def _note_look_alikes(edges: list[tuple[Any, Any]], notices: list[str]) -> None:
-    nodes = {node for edge in edges for node in edge if isinstance(node, str)}
-    for folded, count in Counter(node.casefold() for node in nodes).most_common(1):
-        if count > 1:
-            alike = sorted(node for node in nodes if node.casefold() == folded)
-            notices.append(f"{alike[0]!r} and {alike[1]!r} were read as different nodes.")
-
-
 def _read_graphml(data: bytes, notices: list[str]) -> list[tuple[Any, Any]]:
     """Bidders are numbered in the order of the file's edges, which networkx would not keep."""
     from xml.etree import ElementTree
@@ -171,4 +175,4 @@ def _read_graphml(data: bytes, notices: list[str]) -> list[tuple[Any, Any]]:
         if each.get("key") in flags and label(each.text or "") in ("1", "true")
     }
     ends = [(v, u) if u in right and v not in right else (u, v) for u, v in ends]
-    return [(_node(u.strip()), _node(v.strip())) for u, v in ends]
+    return _labelled([(u.strip(), v.strip()) for u, v in ends], notices)

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 
 from agents.errors import InputError
@@ -28,6 +29,12 @@ def is_missing(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(_readings(cell)[:2])
+
+
+def whole_readings(cell: Cell) -> set[int]:
+    """The whole numbers that a cell could mean."""
+    numerals = _readings(cell)[:2] if isinstance(cell, str) else (repr(cell),)
+    return {int(Decimal(each)) for each in numerals if each and float(each).is_integer()}
 
 
 def read_numbers(

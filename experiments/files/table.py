@@ -5,17 +5,14 @@ import io
 import itertools
 import re
 import unicodedata
-import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from python_calamine import CalamineError, CalamineWorkbook
-
-from agents.errors import InputError, fold, match_name
+from agents.errors import InputError, fold
 from experiments.files.numbers import Cell
 from experiments.files.text import decode
-from experiments.limits import MOST_FILE_BYTES, require_at_most
+from experiments.files.workbooks import is_workbook, read_sheets
 from experiments.schema import Model, Whole
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -65,8 +62,8 @@ def label(cell: Cell) -> str:
 def read_table(data: bytes, keys: FileKeys, notices: list[str], names: Sequence[str] = ()) -> Table:
     """If a row holds all of `names`, it is the header and the rows start after it."""
     wanted = {label(name) for name in names} if keys.header is not False else set()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        delimiter, rows = None, _sheet_rows(data, keys.sheet)
+    if is_workbook(data):
+        delimiter, rows = None, _sheet_rows(data, keys.sheet, wanted)
     else:
         delimiter, rows = _text_rows(decode(data, notices, keys.encoding), keys, wanted)
     rows = [row for row in rows if row.filled and row.number not in keys.skip_rows]
@@ -177,25 +174,14 @@ def _split(text: str, delimiter: str | None, *, strict: bool) -> Iterator[Row]:
             raise InputError(f"row {number}: a quotation mark is never closed.") from None
 
 
-def _sheet_rows(data: bytes, sheet: str | int | None) -> list[Row]:
-    try:
-        if data.startswith(b"PK"):
-            unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            require_at_most(unpacked, MOST_FILE_BYTES, "bytes once unpacked")
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = workbook.sheet_names
-        if sheet is None:
-            filled = [name for name in names if workbook.get_sheet_by_name(name).height] or names
-            if len(filled) > 1:
-                raise InputError(f"it has the sheets {', '.join(filled)}. Pick one with `sheet`.")
-            sheet = filled[0]
-        elif isinstance(sheet, int) and 1 <= sheet <= len(names):
-            sheet = names[sheet - 1]
-        chosen = workbook.get_sheet_by_name(match_name(str(sheet), names, "sheet"))
-        grid, top = chosen.to_python(), (chosen.start or (0, 0))[0]
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(f"it is not a workbook that can be read: {error}.") from None
-    return [
-        Row(number, [float(v) if type(v) in (int, float) else str(v).strip() for v in values])  # type: ignore[arg-type]
-        for number, values in enumerate(grid, top + 1)
-    ]
+def _sheet_rows(data: bytes, sheet: str | int | None, wanted: set[str]) -> list[Row]:
+    """The chosen sheet, or else the only one that has the wanted names, or anything."""
+    sheets = {
+        name: [Row(number, cells) for number, cells in rows]
+        for name, rows in read_sheets(data, sheet).items()
+    }
+    filled = [name for name, rows in sheets.items() if rows]
+    fitting = [name for name in filled if _find_header(sheets[name][:_SAMPLE_ROWS], wanted)[1]]
+    if len(candidates := fitting or filled) > 1:
+        raise InputError(f"it has the sheets {', '.join(candidates)}. Pick one with `sheet`.")
+    return sheets[candidates[0]] if candidates else []

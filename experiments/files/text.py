@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -48,8 +51,9 @@ def decode(data: bytes, notices: list[str], encoding: str | None = None) -> str:
             raise InputError(
                 f"it is not valid {chosen}. Set `encoding`, or save as UTF-8."
             ) from None
-        text = data.decode("cp1252", errors="replace")
-        notices.append("it is not UTF-8, so it was read as Windows-1252.")
+        # Byte by byte, so that one stray byte does not spoil the rest of a UTF-8 file.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
+        notices.append("it was read as Windows-1252. If names look wrong, set `encoding`.")
     if "\0" in text.rstrip("\0"):
         raise InputError("it is not a text file.")
     return text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")

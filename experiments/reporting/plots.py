@@ -52,7 +52,8 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
     joined = key is not None and _is_numeric(results.table[key])
     for index, series in enumerate(_series(results, _selected(results, ax, where))):
         rows = series.rows.sort_values(key) if key and joined else series.rows
-        look = series.look | {"xerr": Z_95 * rows["welfare_se"], "yerr": Z_95 * rows["revenue_se"]}
+        look = dict(series.look)
+        look["xerr"], look["yerr"] = Z_95 * rows["welfare_se"], Z_95 * rows["revenue_se"]
         if not joined:
             look |= {"linestyle": "none", "markersize": 8}
         handles[series.label] = ax.errorbar(rows["welfare"], rows["revenue"], **look)[0]
@@ -178,12 +179,10 @@ def _draw(results: "Results", column: str, title: str, ax: Axes | None, where: W
         floor = min(1.0, rows[column].min()) if bound and vertical else 0
         (ax.set_ylim if vertical else ax.set_xlim)(floor, None)
     if top > 0:
-        mark = (
-            {"linestyle": ":"}
-            if vertical
-            else {"linestyle": "none", "marker": "|", "mew": 2, "ms": 10}
+        line, marker = (":", "none") if vertical else ("none", "|")
+        handles["proved bound"] = Line2D(
+            [], [], c=style.BLACK, ls=line, marker=marker, mew=2, ms=10
         )
-        handles["proved bound"] = Line2D([], [], color=style.BLACK, **mark)  # type: ignore[arg-type]
     if handles:
         ax.legend(handles.values(), handles.keys(), frameon=False)
     return ax

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 _MOST_ROWS = 150
 
 
-def make_console(**options: object) -> Console:
-    return Console(markup=False, highlight=False, emoji=False, **options)  # type: ignore[arg-type]
+def make_console(**options: Any) -> Console:
+    return Console(markup=False, highlight=False, emoji=False, **options)
 
 
 def say(console: Console, text: object, style: str | None = None) -> None:

@@ -12,12 +12,15 @@ from experiments.running.tally import Tally
 
 
 class _CompilerNotice(event.Listener):  # type: ignore[misc]
+    _told = False
+    """Once is enough for a process."""
+
     def __init__(self, console: Console) -> None:
-        self._console, self._told = console, False
+        self._console = console
 
     def on_start(self, _: Any) -> None:
         if not self._told:
-            self._told = True
+            _CompilerNotice._told = True
             self._console.print(
                 "Compiling what this study needs. Later runs skip this.", style="dim"
             )
@@ -40,7 +43,7 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
         yield lambda: None
         return
     columns = (TextColumn("Simulating"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    with Progress(*columns, console=console, transient=True) as bar:
+    with Progress(*columns, console=console, transient=True) as bar, compiler_notice(console):
         task = bar.add_task("", total=sum(tally.point.trials for tally in tallies))
         yield lambda: bar.update(
             task, completed=sum(t.point.trials if t.done else t.trials for t in tallies)

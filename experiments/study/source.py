@@ -35,7 +35,7 @@ def read_source(source: StudySource, overrides: Mapping[str, Any]) -> dict[str, 
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, MOST_STUDY_BYTES), [])
+    text = decode(read_bytes(path, MOST_STUDY_BYTES), []).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
     except RecursionError:
