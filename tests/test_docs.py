@@ -1,0 +1,86 @@
+"""The manual's examples run, and its names and links exist."""
+
+import importlib
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from experiments import run
+from experiments.files.bids import BidKeys
+from experiments.study import keys
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(read(p))], ids=lambda p: p.name)
+def test_examples_run(auctions, page):
+    """A block that starts with a file's name is that file, and the rest are run in order."""
+    namespace = {}
+    for language, text in BLOCK.findall(read(page)):
+        if named := re.match(r"# (\w+\.\w+)\n", text):
+            Path(named.group(1)).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, namespace)
+        else:
+            assert language == "console"
+            for line in text.splitlines():
+                assert auctions(*shlex.split(line.removeprefix("$ auctions ")))
+    plt.close("all")
+
+
+def test_the_notebook_runs(monkeypatch, folder):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300).execute()
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    assert sum("image/png" in each for each in shown) == 3
+    assert any("of Myerson" in each.get("text/html", "") for each in shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", read(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", read(path))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_catalogue_is_current():
+    catalogue = runpy.run_path(str(ROOT / "docs" / "catalogue.py"))
+    assert catalogue["current_page"]() == read("docs/policies.md"), "run `make catalogue`"
+
+
+def test_every_public_name_key_and_column_is_documented():
+    packages = map(importlib.import_module, ("agents", "auctions", "environments", "experiments"))
+    tables = (keys.StudyKeys, keys.ArrivalKeys, keys.MechanismKeys, keys.DrawKeys, BidKeys)
+    timed = run(
+        constraint={"kind": "single-item", "bidders": 1},
+        values="expon",
+        arrivals={"rate": 1},
+        trials=2,
+    )
+    for text, names in (
+        (read("docs/python.md"), [name for package in packages for name in package.__all__]),
+        (
+            read("docs/study-file.md") + read("docs/data-files.md"),
+            [k for t in tables for k in t.model_fields],
+        ),
+        (read("docs/results.md"), [*timed.table.columns, *timed.record]),
+    ):
+        assert [name for name in names if not re.search(rf"`\[*{name}\b", text)] == []
