@@ -218,3 +218,27 @@ def test_a_policy_that_does_not_fit_is_refused_with_those_that_do():
     triangle = {"kind": "matching", "graph": nx.cycle_graph(3)}
     with pytest.raises(InputError, match=r"degree-d does not fit.*These fit: matching\."):
         point_of(triangle, mechanisms=[{"policy": "degree-d"}])
+
+
+LONG_SHOT = [{"points": [1]}, {"points": [0, 20], "weights": [19, 1]}]
+
+
+@pytest.mark.parametrize("policy", ["median-price", "half-max-price", "balanced-prices"])
+def test_known_distribution_policies_keep_half_on_the_classic_hard_case(policy):
+    keys = {"mechanisms": [{"policy": policy, "reserve": "none"}], "arrivals": {"order": "given"}}
+    row = run(constraint=ITEM, values=LONG_SHOT, trials=4000, workers=1, **keys).table.iloc[0]
+    assert row.welfare_ratio_low <= row.welfare_guarantee == 2
+
+
+def test_rehearsal_improves_as_the_units_grow():
+    constraints = [{"kind": "uniform", "bidders": 3 * k, "rank": k} for k in (10, 100, 1000)]
+    table = run(
+        values="expon",
+        mechanisms=[{"policy": "rehearsal", "reserve": "none"}],
+        arrivals={"order": "increasing"},
+        sweep={"constraint": constraints},
+        trials=100,
+    ).table
+    ratios = table.welfare_ratio[table.policy != ""].tolist()
+    assert ratios[0] > ratios[1] > ratios[2]
+    assert ratios[2] < 1.05

@@ -6,7 +6,6 @@ weight that can still be added. The expectation is estimated on one fixed set of
 
 import numpy as np
 
-from auctions.constraints.base import Constraint
 from auctions.constraints.matroid import Matroid
 from auctions.draws import stream
 from auctions.policies.base import Evidence, Policy, Pricers, Setting
@@ -29,10 +28,7 @@ class BalancedPrices(Policy):
     caveat = f"It holds up to the estimate of the prices, from {DRAWS:,} draws."
     has_price_list = False
     constraint: Matroid
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Matroid)
+    needs = Matroid
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -100,6 +100,8 @@ class Policy:
     samples_needed: ClassVar[str] = "1"
     """The six above are the policy's entry in the catalogue."""
 
+    needs: ClassVar[type[Constraint]] = Constraint
+    """The class of constraints that it fits. Override `fits` for a finer condition."""
     default_for: ClassVar[tuple[str, ...]] = ()
     takes_split: ClassVar[bool] = False
     needs_distributions: ClassVar[bool] = False
@@ -123,7 +125,7 @@ class Policy:
 
     @classmethod
     def fits(cls, constraint: Constraint) -> bool:
-        raise NotImplementedError
+        return isinstance(constraint, cls.needs)
 
     def __init__(self, setting: Setting) -> None:
         self.constraint = setting.constraint

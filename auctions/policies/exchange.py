@@ -8,7 +8,6 @@ on the circuit that it closes.
 import numpy as np
 
 from agents.compiled import Floats
-from auctions.constraints.base import Constraint
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform
@@ -26,10 +25,7 @@ class Exchange(Policy):
     default_for = ("partition", "truncated-partition")
     fixed_prices = True
     constraint: Matroid
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Matroid)
+    needs = Matroid
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -1,6 +1,5 @@
 """k identical units, all priced at the k-th largest sample."""
 
-from auctions.constraints.base import Constraint
 from auctions.constraints.uniform import Uniform
 from auctions.policies.base import Evidence, Policy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
@@ -16,10 +15,7 @@ class KthSample(Policy):
     default_for = ("uniform",)
     alpha = 2.0
     constraint: Uniform
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Uniform)
+    needs = Uniform
 
     def price_list(self, evidence: Evidence) -> PriceList:
         setter = kth_largest(evidence.samples, evidence.ties, self.constraint.units)

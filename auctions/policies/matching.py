@@ -7,7 +7,6 @@
 import numpy as np
 
 from agents.compiled import Ints, kernel
-from auctions.constraints.base import Constraint
 from auctions.constraints.matching import Matching
 from auctions.policies.base import PAPER, Evidence, Policy
 from auctions.price_list import PriceList, one_price_each, thresholds
@@ -24,10 +23,7 @@ class GreedyMatching(Policy):
     alpha = 32.0
     proved_for_menus = True
     constraint: Matching
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Matching)
+    needs = Matching
 
     def price_list(self, evidence: Evidence) -> PriceList:
         order = ascending(evidence.samples, evidence.ties)

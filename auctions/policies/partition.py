@@ -10,7 +10,6 @@ import numpy as np
 
 from agents.compiled import Flags, Floats, Ints, kernel
 from auctions.coins import Flips
-from auctions.constraints.base import Constraint
 from auctions.constraints.matroid import Matroid
 from auctions.policies.base import AZAR, PAPER, Evidence, Policy, Setting
 from auctions.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
@@ -22,10 +21,7 @@ from auctions.ties import beats
 class _SellInParts(Policy):
     constraints = "any matroid"
     _loss = 2
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Matroid)
+    needs = Matroid
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from auctions.constraints.base import Constraint
 from auctions.constraints.uniform import Uniform
 from auctions.policies.base import AZAR, Evidence, Policy
 from auctions.price_list import (
@@ -28,10 +27,7 @@ class Rehearsal(Policy):
     bound = "tends to 1 as k grows; no constant shown"
     source = AZAR
     constraint: Uniform
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Uniform)
+    needs = Uniform
 
     def price_list(self, evidence: Evidence) -> PriceList:
         units, bidders = self.constraint.units, self.constraint.bidders

@@ -10,7 +10,6 @@ A lower bid can then win where a higher one loses, so the rule is not truthful.
 import numpy as np
 
 from agents.compiled import Ints, kernel
-from auctions.constraints.base import Constraint
 from auctions.constraints.transversal import Transversal
 from auctions.policies.base import PAPER, Evidence, Policy
 from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources
@@ -21,10 +20,7 @@ class _SlotThresholds(Policy):
     constraints = "transversal"
     constraint: Transversal
     _rule: int
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Transversal)
+    needs = Transversal
 
     def price_list(self, evidence: Evidence) -> PriceList:
         start, slot = self.constraint.start, self.constraint.slot
