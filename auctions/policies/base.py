@@ -100,7 +100,7 @@ class Policy:
     samples_needed: ClassVar[str] = "1"
     """The six above are the policy's entry in the catalogue."""
 
-    needs: ClassVar[type[Constraint]] = Constraint
+    needs: ClassVar[type] = Constraint
     """The class of constraints that it fits. Override `fits` for a finer condition."""
     default_for: ClassVar[tuple[str, ...]] = ()
     takes_split: ClassVar[bool] = False

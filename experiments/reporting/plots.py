@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from agents.errors import InputError, match_name
 from experiments.reporting import style
 from experiments.reporting.style import literal
-from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place
+from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place, short
 from experiments.running.moments import Z_95
 
 if TYPE_CHECKING:
@@ -61,9 +61,7 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
             for _, row in (rows.iloc[[0, -1]] if joined else rows.head(8)).iterrows():
                 text = literal(place(dict(row), [key]), 30)
                 at = (row["welfare"], row["revenue"])
-                ax.annotate(
-                    text, at, (6, -11), textcoords="offset points", size=8, color=style.GREY
-                )
+                ax.annotate(text, at, (-6, 9), textcoords="offset points", size=8, ha="right")
     ax.set(xlabel="Mean welfare", ylabel="Mean revenue")
     ax.update_datalim([(0, 0)])
     ax.margins(0.08)
@@ -169,15 +167,16 @@ def _draw(results: "Results", column: str, title: str, ax: Axes | None, where: W
     axis.set_label_text(title)
     vertical = axis is ax.yaxis
     top = rows[bound].max() if bound else math.nan
-    if bound and vertical and top > 3 * rows[column].max():
-        ax.set_yscale("log")
+    set_limits = ax.set_ylim if vertical else ax.set_xlim
+    finite = rows[column][np.isfinite(rows[column])]
+    if top > 3 * finite.median():
+        (ax.set_yscale if vertical else ax.set_xscale)("log")
         style.plain_log_ticks(axis, math.log10(top))
-        ax.set_ylim(min(1.0, rows[column].min()), 1.2 * top)
+        set_limits(min(1.0, finite.min()), 1.2 * max(top, finite.max()))
     else:
         ax.update_datalim([(ax.dataLim.x0, 0) if vertical else (0, ax.dataLim.y0)])
         ax.autoscale_view()
-        floor = min(1.0, rows[column].min()) if bound and vertical else 0
-        (ax.set_ylim if vertical else ax.set_xlim)(floor, None)
+        set_limits(min(1.0, finite.min()) if bound and vertical else 0, None)
     if top > 0:
         line, marker = (":", "none") if vertical else ("none", "|")
         handles["proved bound"] = Line2D(
@@ -224,10 +223,10 @@ def _bars(
         places = [starts[group] + present[group].index(label) for group in own]
         middle, low, high = _interval(rows, column)
         errors = np.nan_to_num(np.abs([middle - low, high - middle]))
-        bars = ax.barh(places, middle, 0.8, xerr=errors, color=look["color"], ecolor="#444444")
-        handles[label] = bars
-        if len(groups) * len(series) <= 30:
-            ax.bar_label(bars, fmt="%.4g", padding=3, size=8)
+        handles[label] = ax.barh(places, middle, 0.8, xerr=errors, color=look["color"])
+        if len(groups) * len(series) <= 45:  # in the margin, clear of the marks for bounds
+            for height, value in zip(places, rows[column], strict=True):
+                ax.text(1.02, height, short(value), transform=ax.get_yaxis_transform(), va="center")
         if bound is not None:
             ax.vlines(
                 rows[bound], np.add(places, -0.4), np.add(places, 0.4), color=style.BLACK, lw=2
@@ -241,7 +240,7 @@ def _bars(
         ax.set_yticks(centres, [literal(group, 22) for group in groups])
         ax.set_ylabel(literal(key_name(key)))
     ax.yaxis.set_inverted(True)
-    ax.margins(x=0.14)
+    ax.margins(x=0.04, y=0.03)
     ax.tick_params(axis="y", length=0)
     style.tidy(ax, "x")
     return handles if key else {}
