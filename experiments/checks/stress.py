@@ -93,7 +93,8 @@ def _anneal(
 def _instances(ranks: Ints, large: Ints) -> Floats:
     """Ranks count from 0 at the bottom, and the top `large` numbers are nearly equal."""
     numbers = 1.0 + ranks + _LARGE * (ranks >= ranks.shape[1] - large[:, None])
-    return np.sort(numbers.reshape(len(ranks), 2, -1), axis=1)[:, ::-1].copy()
+    pairs: Floats = np.sort(numbers.reshape(len(ranks), 2, -1), axis=1)[:, ::-1].copy()
+    return pairs
 
 
 def _neighbours(ranks: Ints, large: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
