@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
@@ -60,7 +60,9 @@ def name_of(code: object) -> str:
 def call_user(function: Callable[..., T], *args: Any) -> T:
     """Call the user's code, and point to their line if it raises."""
     try:
-        return function(*args)
+        result = function(*args)
+        # A generator's code runs only when it is read.
+        return cast(T, list(result)) if isinstance(result, Iterator) else result
     except UserCodeError:
         raise
     except (Exception, SystemExit) as error:

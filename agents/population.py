@@ -36,6 +36,18 @@ class Population:
     def identical(self) -> bool:
         return len(self.groups) == 1
 
+    @property
+    def all_mhr(self) -> bool:
+        return all(distribution.mhr for distribution in self.distributions)
+
+    @property
+    def identical_and_regular(self) -> bool:
+        return self.identical and self.groups[0].distribution.regular
+
+    @property
+    def estimated(self) -> bool:
+        return any(distribution.estimated for distribution in self.distributions)
+
     @cached_property
     def has_atoms(self) -> bool:
         return any(distribution.has_atoms for distribution in self.distributions)

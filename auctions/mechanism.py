@@ -49,12 +49,10 @@ class Mechanism:
         return guarantee
 
     def _with_lazy_reserves(self, population: Population, alpha: float) -> Guarantee:
-        distributions = population.distributions
-        mhr = all(distribution.mhr for distribution in distributions)
-        regular = population.identical and distributions[0].regular
+        mhr, regular = population.all_mhr, population.identical_and_regular
         regular_applies = regular and self.policy.comparison_based
         if not (mhr or regular_applies):
-            if any(distribution.estimated for distribution in distributions):
+            if population.estimated:
                 return _none("Draws from a sampler cannot show that values are MHR or regular.")
             if regular:
                 return _none("The values are not MHR, and the policy is not comparison-based.")

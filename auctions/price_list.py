@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Floats, Ints, kernel, step
+from auctions.solvers.union_find import root, unite
 from auctions.ties import LOSES_TIES, Ranked, beats, tie_of
 
 NO_OPTION = -1
@@ -93,13 +94,6 @@ def options(prices: PriceList, trial: int, bidder: int) -> tuple[int, int]:
 
 
 @step
-def root(room: Ints, vertex: int) -> int:
-    while room[vertex] >= 0:
-        vertex = room[vertex]
-    return vertex
-
-
-@step
 def is_free(resources: Resources, room: Ints, option: int) -> bool:
     resource, other = resources.uses[option, 0], resources.uses[option, 1]
     if resources.rule == FOREST:
@@ -115,11 +109,7 @@ def is_free(resources: Resources, room: Ints, option: int) -> bool:
 def occupy(resources: Resources, room: Ints, option: int) -> None:
     resource, other = resources.uses[option, 0], resources.uses[option, 1]
     if resources.rule == FOREST:
-        large, small = root(room, resource), root(room, other)
-        if room[small] < room[large]:
-            large, small = small, large
-        room[large] += room[small]
-        room[small] = large
+        unite(room, resource, other)
         return
     if other >= 0:
         room[other] -= 1

@@ -33,6 +33,16 @@ class Ranked(float):
     def __ge__(self, other: Any) -> bool:
         return _pair(self) >= _pair(other)
 
+    # On an array of objects, NumPy's functions look for methods of the same name.
+    def sqrt(self) -> float:
+        return float(np.sqrt(float(self)))
+
+    def log(self) -> float:
+        return float(np.log(float(self)))
+
+    def exp(self) -> float:
+        return float(np.exp(float(self)))
+
 
 def tie_of(number: float) -> float:
     return number.tie if isinstance(number, Ranked) else LOSES_TIES

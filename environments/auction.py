@@ -27,6 +27,7 @@ from environments.timing import Timetables
 
 _REPLAYED_TRIALS = 3
 _REPLAYED_BIDDERS = 300
+_REPEATED_TRIALS = 8
 
 
 class EngineMismatchError(RuntimeError):
@@ -34,7 +35,7 @@ class EngineMismatchError(RuntimeError):
 
 
 class Played(NamedTuple):
-    """A batch's outcome. `queueing` has three rows: share unserved, share too late, mean wait."""
+    """`queueing` has three rows: the share unserved, the share too late, and wait per buyer."""
 
     sales: Sales
     exact: Flags
@@ -102,6 +103,9 @@ class Auction:
             payments = _payments(stays)
             if self.policy.runs_user_code:
                 self._require_feasible(list(payments))
+                self._require_within_bids(stays)
+            if self._runs_user_code and self.draws.chunk == 0 and trial < _REPEATED_TRIALS:
+                self._require_repeatable(trial, stays)
             sales.winners[trial, : len(payments)] = list(payments)
             sales.payments[trial, : len(payments)] = list(payments.values())
             if queueing is not None:
@@ -114,6 +118,26 @@ class Auction:
                 f"{self.mechanism.name} sold to bidders {sorted(winners)}, who are not feasible "
                 "together. A policy must quote no price when constraint.is_feasible is false."
             )
+
+    def _require_within_bids(self, stays: list[Stay]) -> None:
+        for visit in visits_of(stays):
+            if visit.payment > visit.bid:
+                raise UserCodeError(
+                    f"{self.mechanism.name} charged {visit.payment:g} for a bid of {visit.bid:g}. "
+                    "`commit` may charge at most the bid."
+                )
+
+    def _require_repeatable(self, trial: int, stays: list[Stay]) -> None:
+        if repr(self.hold(trial)[0]) != repr(stays):
+            raise UserCodeError(
+                f"{self.mechanism.name} gave two answers for one auction. Your Python must draw "
+                "only from its `rng`, and keep nothing from one auction to the next."
+            )
+
+    @property
+    def _runs_user_code(self) -> bool:
+        strategy, order = self.conditions.strategy, self.conditions.order
+        return self.policy.runs_user_code or strategy.respond is not None or callable(order)
 
     @lazy
     def _prices(self) -> PriceList:

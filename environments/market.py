@@ -71,8 +71,10 @@ class Market:
             with self._counter.request() as turn:
                 if not turn.triggered:
                     patience, joined = timetable.patience[place], env.now
-                    yield turn if patience == math.inf else turn | _Alarm(env, patience, rank=1)
-                    waited = env.now - joined
+                    # A hair longer, so that 0.1 + 0.2 is still in time for 0.3.
+                    limit = patience + 1e-12 * (joined + patience)
+                    yield turn if patience == math.inf else turn | _Alarm(env, limit, rank=1)
+                    waited = min(env.now - joined, patience)
                 if turn.triggered:
                     visits = self._seller.serve(menu, self._answer)
                     self._history += visits

@@ -10,11 +10,11 @@ from agents.compiled import Floats
 from agents.distributions.base import Distribution
 from agents.errors import InputError, located
 from agents.population import Group
+from experiments.folders import MOST_PORTRAITS
 from experiments.study.load import Study, load_study
 from experiments.study.point import Point
 from experiments.study.source import StudySource
 
-_MOST_PORTRAITS = 6
 _MOST_ATOMS = 400
 
 
@@ -28,7 +28,7 @@ def describe(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
 
 def portraits(study: Study) -> list[dict[str, Any]]:
     """The first few distributions, each with the curves that its plots need."""
-    distinct = list(_distinct(study))[:_MOST_PORTRAITS]
+    distinct = list(_distinct(study))[:MOST_PORTRAITS]
     return [_row(point, group) | curves(group.distribution) for point, group in distinct]
 
 

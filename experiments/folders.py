@@ -1,5 +1,6 @@
 """Write files whole or not at all, and never over earlier results unless asked."""
 
+import contextlib
 import os
 import uuid
 from pathlib import Path
@@ -10,6 +11,11 @@ TABLE = "results.csv"
 RECORD = "run.json"
 REPORT = "report.html"
 CHECKPOINT = "checkpoint.json"
+MOST_PORTRAITS = 6
+FIGURES = (
+    *("revenue", "welfare", "revenue_ratio", "welfare_ratio", "tradeoff", "timeline"),
+    *(f"distribution-{number}" for number in range(1, MOST_PORTRAITS + 1)),
+)
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -31,24 +37,45 @@ def write_atomically(path: Path, data: bytes) -> None:
         ) from error
 
 
+def images(*stems: str) -> tuple[str, ...]:
+    return tuple(f"{stem}.{kind}" for stem in stems for kind in ("png", "svg"))
+
+
 def require_unused(folder: Path, *, overwrite: bool, names: tuple[str, ...] = ()) -> None:
-    """Check, before any work, that results can go into `folder`."""
-    existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    """Check, before any work, that the files `names`, by default a run's, can go into `folder`."""
+    existing = next(each for each in (folder, *folder.absolute().parents) if os.path.exists(each))  # noqa: PTH110
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, so {folder} cannot be a folder of results.")
     if not os.access(existing, os.W_OK):
         raise InputError(f"cannot write to {existing}. Choose another folder with --out.")
-    if overwrite:
+    if overwrite or existing != folder:
         return
     if (folder / CHECKPOINT).exists():
-        raise InputError(
-            f"{folder} holds an unfinished run. Finish it with --resume, "
-            "discard it with --overwrite, or choose another --out."
-        )
-    if any((folder / name).exists() for name in names or (TABLE, RECORD, REPORT)):
-        raise InputError(
-            f"{folder} already holds results. Choose another --out, or add --overwrite."
-        )
+        raise _unfinished(folder)
+    for name in names or (TABLE, RECORD, REPORT, *images(*FIGURES)):
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder} already holds results ({name}). Change --out, or add --overwrite."
+            )
+
+
+def claim(folder: Path, *, overwrite: bool) -> None:
+    """Take `folder` for a new run. Of two runs that start together, only one gets it."""
+    require_unused(folder, overwrite=overwrite)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / CHECKPOINT).touch(exist_ok=overwrite)
+    except FileExistsError:
+        raise _unfinished(folder) from None
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}.") from None
+
+
+def _unfinished(folder: Path) -> InputError:
+    return InputError(
+        f"{folder} holds an unfinished run. Finish it with --resume, "
+        "discard it with --overwrite, or choose another --out."
+    )
 
 
 def numbered(path: Path) -> list[Path]:
@@ -57,3 +84,18 @@ def numbered(path: Path) -> list[Path]:
     while found[-1].exists():
         found.append(path.with_name(f"{path.stem}-{len(found) + 1}{path.suffix}"))
     return found
+
+
+def new_folder(path: Path) -> Path:
+    """Make the first free folder of `numbered`, even if another run is after it too."""
+    while True:
+        folder = numbered(path)[-1]
+        try:
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            with contextlib.suppress(FileExistsError):
+                folder.mkdir()
+                return folder
+        except OSError as error:
+            raise InputError(f"cannot make {folder}: {error.strerror}. Give --out.") from None
+        if folder.is_symlink():
+            raise InputError(f"{folder} is a broken link. Remove it, or give --out.")

@@ -59,7 +59,7 @@ class Results:
         record = json.dumps(self.record, ensure_ascii=False, allow_nan=False, indent=1)
         folders.write_atomically(folder / folders.RECORD, record.encode())
         folders.write_atomically(folder / folders.TABLE, to_csv(self.table))
-        return write_report(self, folder)
+        return write_report(self, folder, replacing=overwrite)
 
     def plot(self, measure: str = "revenue", ax: "Axes | None" = None) -> "Axes":
         """Plot "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff"."""

@@ -166,3 +166,17 @@ def test_cases_that_other_software_got_wrong(constraint, bids, payments, scale):
         payments
     )
     assert (won.payment <= won.value).all()
+
+
+@pytest.mark.parametrize("edges", [[[0, 1], [0, 2], [0, 3]], [[0, 1], [1, 2], [2, 0]]])
+def test_myerson_on_a_star_or_triangle_is_myerson_on_one_item(edges):
+    """Prices in cents land on every kind of rounding boundary of the matching solvers."""
+    rng = np.random.default_rng(3)
+    for _ in range(300):
+        population = Population([(Points(rng.integers(1, 2000, 3) / 100), 3)])
+        values, ties = population.draw(rng, 30), rng.random((30, 3))
+        one, other = (
+            myerson(constraint, population, values, ties).totals(values)
+            for constraint in (auctions.Matching(edges), auctions.SingleItem(3))
+        )
+        assert (one == other).all()

@@ -188,6 +188,7 @@ class LateCoins(Auctioneer):
     [
         (item(30), "max-sample", "uniform", "2\\^30 cases"),
         ({"kind": "graphic", "graph": nx.star_graph(12)}, "partition", "uniform", "coin outcomes"),
+        (item(1), "median-price", {"points": [1]}, "only with some probability"),
         (PATH, "degree-d", "uniform", "takes d² samples"),
         (item(12), "max-sample", {"points": [1]}, "Make them distinct"),
         (item(2), lambda constraint, samples, rng: rng.random(), "uniform", "enumerate rng.random"),

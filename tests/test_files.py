@@ -69,6 +69,9 @@ def test_bid_files(content):
         ("bid\n1,5\n20,0\n", {"column": "bid"}),
         ("Highest bid\n€ 1,50\n€ 20\n", {"column": "highest bid"}),
         ("a,1.5\nb,20\n", {}),
+        ("bid\n1,5\n20,0\n", {"column": 1}),
+        ("v,bid\nA,1.5\nA-,9\na,20\n", {"column": "bid", "where": {"v": "A"}}),
+        ("v,bid\n1.10,1.5\n1.1,9\n2.0,20\n", {"column": "bid", "where": {"v": ["1.10", 2]}}),
         ("7,1.5\n8,20\n", {"column": 2}),
         ("bid\n1,500\n20\n", {"decimal": ","}),
         ("bid\n1.500\n20.000\n", {}),
@@ -107,6 +110,11 @@ def test_missing_cells_are_skipped_and_counted():
         (CLEAN, {}, "Set `column` to one of: item, bid, count"),
         (CLEAN, {"column": "bid", "where": {"item": "teas"}}, "`where` matches no row.*'tea'"),
         ("", {}, "no rows"),
+        ("1,200\n1,350\n", {"column": 1}, "row 1.*could be one number"),
+        ("item,bid\na,ten\nb,5\n", {"column": 2}, "row 2: 'ten'"),
+        ("lot,bid\n#A1,10\nC3,30\n", {"column": "bid"}, "row 2.*comments"),
+        ("id,bid\na,5\nTotal,5\nCount,1\n", {"column": "bid"}, "row 3 is marked"),
+        ('id,bid\n"Big" lamp,5\n"c,7\nd,8\n', {"column": "bid"}, "row 3: a quotation mark"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not a text file"),
         (workbook([[1]], [[2]]), {}, "Pick one with `sheet`"),
     ],
@@ -157,6 +165,8 @@ def test_text_labels_with_and_without_a_header():
         "1 0.5\n-2 1/3\n",
         "Vectors\na;b\n1;0,5\n−2;1/3\n",
         ",a,b\nx,1,0.5\ny,-2,1/3\n",
+        ",a,b\n0,1,0.5\n1,-2,1/3\n",
+        ",0,1\n0,1,0.5\n1,-2,1/3\n",
     ],
 )
 def test_matrices(content):
@@ -166,3 +176,9 @@ def test_matrices(content):
 def test_a_matrix_cannot_skip_a_cell():
     with pytest.raises(InputError, match="row 2 does not have 3 entries"):
         read_matrix(b"1,0,1\n1,,1\n0,0,1\n", FileKeys(), [])
+
+
+def test_labels_that_mix_text_numbers_and_tuples():
+    assert edges("s,a\na,b\n1,2\n") == [("s", "a"), ("a", "b"), (1, 2)]
+    grid = nx.grid_2d_graph(2, 3)
+    assert nx.is_isomorphic(nx.Graph(edges("\n".join(nx.generate_edgelist(grid)))), grid)

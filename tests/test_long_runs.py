@@ -97,7 +97,11 @@ def test_precision_stops_once_the_intervals_are_tight():
 
 def saved_chunks():
     path = Path("out/checkpoint.json")
-    return json.loads(path.read_text())["points"][0]["merged"] if path.exists() else 0
+    return (
+        json.loads(path.read_text())["points"][0]["merged"]
+        if path.exists() and path.stat().st_size
+        else 0
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -190,3 +194,20 @@ def test_an_unreachable_scheduler_is_a_clear_error(auctions, study):
         assert f"cannot reach a Dask scheduler at {address}" in auctions(
             "run", study, "--scheduler", address, status=2
         )
+
+
+def test_resume_notices_a_changed_closure(folder):
+    def priced_at(level):
+        return {"mechanisms": [{"policy": lambda *_: level}], "trials": 10, "out": "out"}
+
+    first = run(ITEM, **priced_at(0.1))
+    same(first, run(ITEM, resume=True, **priced_at(0.1)))
+    with pytest.raises(InputError, match="changed"):
+        run(ITEM, resume=True, **priced_at(0.9))
+
+
+def test_runs_that_start_together_get_a_folder_each(study):
+    command = [*COMMAND, "run", study, "--trials", "20", "--workers", "1"]
+    processes = [subprocess.Popen(command) for _ in range(2)]
+    assert [process.wait(120) for process in processes] == [0, 0]
+    same(load("results/study"), load("results/study-2"))

@@ -1,11 +1,13 @@
 """The user's own policies, constraints, orders and strategies."""
 
 import itertools
+import random
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
-from user_code import Auctioneer, SellsToAll
+from user_code import Auctioneer, Overcharge, SellsToAll
 
 import auctions
 from experiments import InputError, run, trace
@@ -100,6 +102,9 @@ def test_shading_loses_sales_but_welfare_counts_true_values():
         ({"mechanisms": [{"policy": lambda c, s, r: [1, 2]}]}, "returned 2 prices"),
         ({"mechanisms": [{"policy": lambda c, s, r: -1}]}, "at least 0"),
         ({"mechanisms": [{"policy": lambda c, s, r: float("nan")}]}, "returned nan"),
+        ({"mechanisms": [{"policy": Overcharge}]}, "at most the bid"),
+        ({"mechanisms": [{"policy": lambda c, s, r: random.random()}]}, "two answers"),
+        ({"mechanisms": [{"policy": lambda c, s, r: (1 / 0 for _ in s)}]}, "ZeroDivisionError"),
         ({"mechanisms": [{"policy": dict}]}, "needs a `quote` method"),
         ({"arrivals": {"python": lambda view: [0, 0, 1]}}, "each number from 0 to 2 once"),
         ({"bidders": {"python": lambda bidder, value, price: "high"}}, "returned 'high'"),
@@ -144,3 +149,11 @@ def test_a_plugin_may_import_its_neighbour_and_edits_are_seen(folder):
     assert first_row("study.toml")[1] > 0
     Path("level.py").write_text("LEVEL = 1000\n")
     assert first_row("study.toml")[1] == 0
+
+
+def test_prices_may_be_a_dict_or_come_from_numpy():
+    def row(policy):
+        return first_row(ITEM, mechanisms=[{"policy": policy}])
+
+    assert row(lambda *_: {0: 0.9, 2: 0.4}) == row(lambda *_: [0.9, None, 0.4])
+    assert row(lambda c, samples, r: np.sqrt(samples)) == row(lambda c, samples, r: samples**0.5)

@@ -185,3 +185,9 @@ def test_stored_results_and_their_studies_still_open(auctions, stored):
 
 def test_every_public_name_exists():
     assert all(getattr(experiments, name) for name in experiments.__all__)
+
+
+def test_a_run_spares_other_plots_in_its_folder(folder):
+    Path("distribution-2.png").write_text("mine")
+    with pytest.raises(experiments.InputError, match="already holds"):
+        run(BASE, out=folder)

@@ -72,3 +72,10 @@ def test_benchmarks_see_everyone_and_no_guarantee_is_shown():
     assert table.welfare_guarantee.isna().all()
     with pytest.raises(InputError, match="batch engine cannot run time"):
         run(three(rate=1), engine="batch")
+
+
+def test_decimal_times_and_the_wait_of_those_who_came_in_time():
+    assert story(times=[0.1, 0.3, 0.5], service_time=0.2, patience=0).won.all()
+    assert run(three(times=[0, 0, 9], service_time=4, horizon=1), trials=2).table.mean_wait[
+        0
+    ] == pytest.approx(2)

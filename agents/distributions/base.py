@@ -97,7 +97,7 @@ class Distribution(ABC):
     def _require_finite_mean(self) -> None:
         if self.tail_index > 0.995:
             raise InputError(
-                f"{self.name}: its mean is infinite, so no ratio of means exists. "
+                f"{self.name}: its mean is infinite, or too vast to estimate. "
                 "Truncate it or choose a lighter tail."
             )
 

@@ -24,10 +24,14 @@ SHAPES: dict[str, Callable[..., Shape | None]] = {
     "rayleigh": lambda: _MHR,
     "triang": lambda c: _MHR,
     "truncnorm": lambda a, b: _MHR,
-    # Its hazard rate falls in the end, though for small s too far out for the numerical check.
-    "lognorm": lambda s: _REGULAR if s <= 1.5 else None,
 }
 """By family, from its shape parameters. None leaves it to the numerical check."""
+
+NEVER_MHR = {
+    *("lognorm", "invgamma", "invgauss", "invweibull", "fatiguelife", "johnsonsu", "t", "nct"),
+    *("f", "ncf", "fisk", "burr", "burr12", "betaprime", "mielke", "loglaplace", "dpareto_lognorm"),
+}
+"""Their hazard rates fall in the end, though perhaps too far out for the numerical check."""
 
 PARETO_FORMS: dict[str, Callable[..., tuple[float, float, float]]] = {
     "uniform": lambda: (0.0, 1.0, -1.0),

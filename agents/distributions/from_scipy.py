@@ -12,7 +12,7 @@ from scipy import stats
 
 from agents.compiled import Floats
 from agents.distributions.base import Distribution
-from agents.distributions.closed_forms import PARETO_FORMS, SHAPES, GeneralizedPareto
+from agents.distributions.closed_forms import NEVER_MHR, PARETO_FORMS, SHAPES, GeneralizedPareto
 from agents.distributions.density import from_density
 from agents.distributions.functions import FromSurvival
 from agents.distributions.lattice import Lattice
@@ -114,6 +114,8 @@ def _from_family(family: Any, parameters: dict[str, Any]) -> Distribution:
     distribution = _Continuous(name, survival, (low, high), landmarks=landmarks)
     if builtin and low >= 0 and family.name in SHAPES:
         distribution.known_shape = SHAPES[family.name](**shapes)
+    elif builtin and family.name in NEVER_MHR:
+        distribution.known_shape = classify(distribution.curve)._replace(mhr=False)
     return distribution
 
 

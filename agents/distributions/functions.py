@@ -11,6 +11,7 @@ from agents.compiled import Floats
 from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
 from agents.errors import InputError, UserCodeError, blame, name_of
+from agents.shape import NEGLIGIBLE
 from agents.survey import Survival, survey
 
 HALF_LINE = (0.0, math.inf)
@@ -66,7 +67,12 @@ def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distrib
         raise InputError(
             f"{name}: it is {end:g} at the end of its support, but a CDF never falls and ends at 1."
         )
-    return FromSurvival(name, survival, (low, high))
+    distribution = FromSurvival(name, survival, (low, high))
+    if low == 0 and (at_zero := evaluate(cdf, np.zeros(1))[0]) > NEGLIGIBLE:
+        distribution._notices.append(
+            f"{100 * at_zero:.3g}% of draws are 0 or less, and count as 0."
+        )
+    return distribution
 
 
 def from_quantile(quantile: Function) -> Distribution:

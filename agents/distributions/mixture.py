@@ -9,6 +9,7 @@ from agents.compiled import Floats
 from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
 from agents.distributions.points import checked_weights
+from agents.errors import InputError
 from agents.shape import Shape, classify
 from agents.survey import survey
 
@@ -33,7 +34,10 @@ class Mixture(Distribution):
         curves = [part.curve for part, _ in self._parts]
         ends = [curve.value_at(np.array([1.0, 0.5, 0.0])) for curve in curves]
         landmarks = np.concatenate([*ends, *(curve.atoms for curve in curves)])
-        return survey(self.survival, 0.0, np.inf, landmarks)
+        curve = survey(self.survival, 0.0, np.inf, landmarks)
+        if curve.mean < 0.99 * self.mean and self.tail_index < 0.9:
+            raise InputError("its mean rests on values too rare to simulate. Raise their weight.")
+        return curve
 
     @property
     def mean(self) -> float:

@@ -60,7 +60,7 @@ def checked_weights(weights: ArrayLike, count: int) -> Floats:
 
 def _numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:
     try:
-        numbers = np.asarray(given, dtype=np.float64)
+        numbers = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}.") from None
     if numbers.ndim != 1 or not len(numbers):

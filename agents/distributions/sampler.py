@@ -90,10 +90,9 @@ def _thinned(ascending: Floats) -> Points:
 
 
 def _tail_index(ascending: Floats) -> float:
-    """Hill's estimate, with a median so that one distant cluster does not pass for a tail."""
-    top = ascending[::-1][:4001]
-    top = top[top > 0]
-    if len(top) < 100:
+    """How fast the top quantiles grow. The median keeps one distant cluster from counting."""
+    places = 2 ** np.arange(6, 12)
+    far, near = ascending[-places], ascending[-4 * places]
+    if near.min() <= 0:
         return 0.0
-    spacings = -np.diff(np.log(top)) * np.arange(1, len(top))
-    return float(np.median(spacings)) / math.log(2)
+    return float(np.median(np.log(far / near))) / math.log(4)

@@ -25,6 +25,11 @@ class Basis(NamedTuple):
     member: Flags
     rival: Ints
 
+    @property
+    def displaced(self) -> Ints:
+        """Whose place each bidder would take if forced in: its own, or its rival's."""
+        return np.where(self.member, np.arange(self.member.shape[1]), self.rival)
+
 
 def empty_basis(order: Ints) -> Basis:
     return Basis(np.zeros(order.shape, np.bool_), np.full(order.shape, NO_RIVAL, np.int64))

@@ -52,8 +52,7 @@ class BalancedPrices(Policy):
         """Forcing a bidder into the best completion costs its own weight or its rival's."""
         rest = self._order[~np.isin(self._order, accepted)].reshape(DRAWS, -1)
         order = np.hstack([np.tile(np.array(accepted, np.int64), (DRAWS, 1)), rest])
-        member, rival = self.constraint.greedy(order)
-        displaced = np.where(member, np.arange(self.constraint.bidders), rival)
+        displaced = self.constraint.greedy(order).displaced
         drop = np.take_along_axis(self._weights, displaced, axis=1).mean(axis=0)
         infeasible = np.isin(displaced[0], [-1, *accepted])
         return list(np.where(infeasible, np.inf, drop / 2).tolist())

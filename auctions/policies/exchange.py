@@ -5,8 +5,6 @@ samples. So a member of that basis must beat its own sample, and any other bidde
 on the circuit that it closes.
 """
 
-import numpy as np
-
 from agents.compiled import Floats
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
@@ -47,6 +45,5 @@ class Exchange(Policy):
         return start
 
     def prices(self, evidence: Evidence) -> tuple[Floats, Floats]:
-        member, rival = self.constraint.best_basis(evidence.samples, evidence.ties)
-        displaced = np.where(member, np.arange(self.constraint.bidders), rival)
+        displaced = self.constraint.best_basis(evidence.samples, evidence.ties).displaced
         return thresholds(displaced, evidence.samples, evidence.ties)

@@ -29,7 +29,7 @@ class _KnownPrice(Policy):
         super().__init__(setting)
         assert setting.population is not None
         self.price, self.tie = self._threshold(setting.population)
-        if any(each.estimated for each in setting.population.distributions):
+        if setting.population.estimated:
             self.caveat = "It holds up to the estimate of the price."
 
     def _threshold(self, population: Population) -> tuple[float, float]:

@@ -7,7 +7,7 @@ each auction, and has `quote(bidder)` and `commit(bidder, bid)`.
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import cloudpickle
@@ -46,6 +46,10 @@ class UserPolicy(Policy):
 
     def _checked_prices(self, returned: Any) -> list[float]:
         bidders = self.constraint.bidders
+        if isinstance(returned, Mapping):
+            returned = [returned.get(bidder) for bidder in range(bidders)]
+        elif isinstance(returned, np.ndarray):
+            returned = returned.tolist()
         prices = list(returned) if isinstance(returned, Iterable) else [returned] * bidders
         if returned is None or len(prices) != bidders:
             found = "None" if returned is None else f"{len(prices)} prices"

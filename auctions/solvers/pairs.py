@@ -35,7 +35,9 @@ def to_pairs(weights: Floats, ties: Floats, plateau: float, pairs: Pairs) -> flo
     unit = math.ldexp(1.0, math.frexp(largest)[1] - 48)
     per_unit = 1 / unit
     for edge in range(len(weights)):
-        pair = complex(np.rint(weights[edge] * per_unit), np.floor(ties[edge] * TIE_UNITS) + 1)
+        # Halves round up, as `least_winning_weight` assumes.
+        units = np.floor(weights[edge] * per_unit + 0.5)
+        pair = complex(units, np.floor(ties[edge] * TIE_UNITS) + 1)
         pairs[edge] = pair if weights[edge] >= 0 else ABSENT
     return unit
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from agents.compiled import Floats, Ints, kernel, routine, step
 from auctions.price_list import PriceList, options
+from auctions.solvers.union_find import unite
 from auctions.ties import beats, sort_by
-from environments.adversary.components import group_by_component, unite
+from environments.adversary.components import group_by_component
 from environments.bids import Bids
 from environments.orders import Orders
 

@@ -1,18 +1,7 @@
 """Split contenders into groups that share no resource, so that each can be searched alone."""
 
 from agents.compiled import Ints, step
-from auctions.price_list import root
-
-
-@step
-def unite(link: Ints, one: int, other: int) -> None:
-    """Union by size. `link` starts as all -1."""
-    large, small = root(link, one), root(link, other)
-    if large != small:
-        if link[small] < link[large]:
-            large, small = small, large
-        link[large] += link[small]
-        link[small] = large
+from auctions.solvers.union_find import root
 
 
 @step

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Floats, Ints, kernel, routine, step
-from environments.adversary.components import group_by_component, unite
+from auctions.solvers.union_find import unite
+from environments.adversary.components import group_by_component
 from environments.orders import Orders
 
 _USABLE = -1

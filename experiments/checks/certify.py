@@ -11,6 +11,7 @@ import pandas as pd
 from agents.compiled import Floats
 from agents.errors import InputError, located
 from auctions.mechanism import Mechanism
+from auctions.policies.known_price import MedianPrice
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
 from experiments.study.load import Study, load_study
 from experiments.study.source import StudySource
@@ -43,6 +44,11 @@ def certify(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
 
 def exact_row(mechanism: Mechanism, enumeration: Enumeration, pairs: Floats) -> dict[str, Any]:
     policy = mechanism.policy
+    if isinstance(policy, MedianPrice) and policy.price in pairs:
+        raise InputError(
+            f"{policy.name} sells at its price {policy.price:g} only with some probability, "
+            "which is not enumerated. Move the equal numbers a little above or below it."
+        )
     ties = _tie_orders(pairs, enumeration.most_cases // enumeration.cases)
     instances = np.broadcast_to(pairs, ties.shape)
     welfare = _expected(enumeration.policy_wins(instances, ties), pairs)

@@ -128,6 +128,7 @@ def _probe(
     tried: list[tuple[int, Lie, Payments]] = [(menu[0], {}, truth)]
     for bidder in menu:
         bids = _around([*thresholds[bidder], values[bidder]])
+        bids += [bids[-1] * factor for factor in (10, 1e3, 1e6) if bisect]
         for others in [{}, dict.fromkeys(menu, 0.0)] if len(menu) > 1 else [Lie()]:
             lies = [others | {bidder: bid} for bid in bids]
             results = outcomes(lies)

@@ -6,6 +6,7 @@ conditions, and is checked against the bound on every one of them.
 
 import math
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -50,14 +51,7 @@ class _Claim(NamedTuple):
     loss: Callable[[Policy], float]
 
 
-def _mhr(population: Population) -> bool:
-    return all(distribution.mhr for distribution in population.distributions)
-
-
-def _identical_regular(population: Population) -> bool:
-    return population.identical and population.distributions[0].regular
-
-
+_mhr, _identical_regular = attrgetter("all_mhr"), attrgetter("identical_and_regular")
 _COMPETITIVE = _Claim("competitive ratios", "welfare", "none", lambda _: True, lambda _: 1)
 _MHR_REVENUE = _Claim("MHR mechanisms", "revenue", "lazy", _mhr, lambda _: 2 * math.e)
 _REGULAR_WELFARE = _Claim(

@@ -96,13 +96,13 @@ def paper(
     """Measure the paper's tables."""
     with command() as console:
         from experiments.checks import paper as measuring
-        from experiments.folders import write_atomically
+        from experiments.folders import images, write_atomically
         from experiments.reporting.paper_tables import paper_figure, print_paper
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.style import save_figure
         from experiments.reporting.terminal import say
 
-        folder = output_folder(out, "paper", overwrite, ("paper.csv",))
+        folder = output_folder(out, "paper", overwrite, ("paper.csv", *images("paper")))
         table = measuring.paper(trials=trials, seed=seed, workers=workers)
         print_paper(console, table)
         write_atomically(folder / "paper.csv", to_csv(table))

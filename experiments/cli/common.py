@@ -39,22 +39,46 @@ def command(on_interrupt: str = "") -> Iterator["Console"]:
     except InputError as error:
         typer.echo(f"Error: {printable(error)}", err=True)
         raise typer.Exit(BAD_INPUT) from None
+    except OSError as error:
+        if error.filename is None:
+            raise
+        typer.echo(f"Error: {printable(error.filename)}: {error.strerror}.", err=True)
+        raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. {on_interrupt}".strip(), err=True)
         raise typer.Exit(INTERRUPTED) from None
 
 
-def default_folders(name: str) -> list[Path]:
-    """The folders that earlier runs of this name took, and last the next free one."""
-    from experiments.folders import numbered
+def _default_folder(name: str) -> Path:
+    return Path("results") / name.replace(".", "-")
 
-    return numbered(Path("results") / name.replace(".", "-"))
+
+@contextlib.contextmanager
+def run_folder(out: Path | None, name: str, *, resume: bool, overwrite: bool) -> Iterator[Path]:
+    """By default a new folder, which goes again if it stays empty. To resume, the latest."""
+    from experiments import folders
+
+    usual = _default_folder(name)
+    if out is not None or overwrite:
+        yield out or usual
+    elif resume:
+        taken = folders.numbered(usual)[:-1]
+        unfinished = [each for each in taken if (each / folders.CHECKPOINT).exists()]
+        yield (unfinished or taken or [usual])[-1]
+    else:
+        folder = folders.new_folder(usual)
+        try:
+            yield folder
+        finally:
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+                folder.parent.rmdir()
 
 
 def output_folder(out: Path | None, name: str, overwrite: bool, files: tuple[str, ...]) -> Path:
-    from experiments.folders import require_unused
+    from experiments.folders import numbered, require_unused
 
-    folder = out or default_folders(name)[0 if overwrite else -1]
+    folder = out or numbered(_default_folder(name))[0 if overwrite else -1]
     require_unused(folder, overwrite=overwrite, names=files)
     return folder
 

@@ -68,7 +68,7 @@ def trace(
     """Tell the story of one auction, and draw its timeline."""
     with command() as console:
         from experiments import tracing
-        from experiments.folders import write_atomically
+        from experiments.folders import images, write_atomically
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.stories import print_trace
         from experiments.reporting.style import save_figure
@@ -77,7 +77,9 @@ def trace(
         from experiments.study.load import load_study
 
         loaded = load_study(study, {"seed": seed})
-        folder = output_folder(out, f"{study.stem}-trace", overwrite, ("trace.csv", "timeline.png"))
+        folder = output_folder(
+            out, f"{study.stem}-trace", overwrite, ("trace.csv", *images("timeline"))
+        )
         table = tracing.trace(loaded)
         print_trace(console, table, loaded.points[0])
         print_notices(console, loaded.notices + first_point_notice(loaded))
@@ -92,6 +94,7 @@ def describe(study: StudyFile, out: Out = None, overwrite: Overwrite = False) ->
     """Describe and plot a study's distributions."""
     with command() as console:
         from experiments import describing
+        from experiments.folders import FIGURES, MOST_PORTRAITS, images
         from experiments.reporting.portrait import portrait_figure
         from experiments.reporting.stories import print_description
         from experiments.reporting.style import save_figure
@@ -99,7 +102,9 @@ def describe(study: StudyFile, out: Out = None, overwrite: Overwrite = False) ->
         from experiments.study.load import load_study
 
         loaded = load_study(study)
-        folder = output_folder(out, f"{study.stem}-describe", overwrite, ("distribution-1.png",))
+        folder = output_folder(
+            out, f"{study.stem}-describe", overwrite, images(*FIGURES[-MOST_PORTRAITS:])
+        )
         print_description(console, describing.describe(loaded), loaded.points[0])
         print_notices(console, loaded.notices)
         for index, portrait in enumerate(describing.portraits(loaded), 1):

@@ -13,7 +13,7 @@ from experiments.cli.common import (
     Trials,
     WorkerCount,
     command,
-    default_folders,
+    run_folder,
     show_path,
 )
 
@@ -38,21 +38,18 @@ def run(
         from experiments import folders
         from experiments.reporting.terminal import print_results
         from experiments.running import runner
+        from experiments.study.load import load_study
 
-        if out is None:
-            *taken, free = default_folders(study.stem)
-            unfinished = [each for each in taken if (each / folders.CHECKPOINT).exists()]
-            out = (
-                (unfinished or taken or [free])[-1]
-                if resume
-                else (taken or [free])[0]
-                if overwrite
-                else free
+        loaded = load_study(study, {"trials": trials, "seed": seed, "precision": precision})
+        with run_folder(out, study.stem, resume=resume, overwrite=overwrite) as out:
+            results = runner.run(
+                loaded,
+                out=out,
+                overwrite=overwrite,
+                resume=resume,
+                workers=workers,
+                scheduler=scheduler,
             )
-        results = runner.run(
-            study, out=out, overwrite=overwrite, resume=resume, workers=workers,
-            scheduler=scheduler, trials=trials, seed=seed, precision=precision,
-        )  # fmt: skip
         print_results(console, results)
         console.print()
         show_path(console, "Table and plots (PNG, SVG):", out)

@@ -1,15 +1,20 @@
 """A column of observed bids, with optional weights and a filter."""
 
+import difflib
+import re
+import unicodedata
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from agents.errors import InputError, located, match_name
-from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
+from experiments.files.numbers import is_missing, is_number, read_numbers
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.schema import Whole
 
 Column = str | Whole
-_SUMMARIES = {"total", "totals", "grand-total", "subtotal", "sum", "average", "mean"}
+_SUBTOTALS = {"subtotal", "sub-total", "grand total"}
+_SUMMARIES = _SUBTOTALS | {"total", "totals", "sum", "average", "mean"}
 
 
 class BidKeys(FileKeys):
@@ -25,7 +30,7 @@ def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[floa
     named = [each for each in (keys.column, keys.weight_column) if isinstance(each, str)]
     table = read_table(data, keys, notices, named[:1] or list(keys.where)[:1])
     if table.header is None:
-        table = _without_titles(table, data, keys)
+        table = _without_titles(table, data, keys, notices)
     _require_even(table)
     columns = [_bid_column(table, keys, notices)]
     if keys.weight_column is not None:
@@ -38,10 +43,12 @@ def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[floa
         raise InputError("every cell of the column is empty. Check `column`.")
     if len(complete) < len(rows):
         notices.append(f"skipped {len(rows) - len(complete):,} rows with a missing cell.")
-    for cell in complete[-1].cells:
-        if label(cell).rstrip(":") in _SUMMARIES:
+    for row in complete:
+        words = _SUMMARIES if row.number >= complete[-5:][0].number else _SUBTOTALS
+        marks = [c for c in row.cells if isinstance(c, str) and c.casefold().rstrip(":") in words]
+        if marks and marks[0] not in keys.where.values():
             raise InputError(
-                f"row {complete[-1].number} is marked {cell!r}, so it is not a bid. "
+                f"row {row.number} is marked {marks[0]!r}, so it is not a bid. "
                 "Delete it, or list it in `skip_rows`."
             )
 
@@ -69,32 +76,37 @@ def _numbers(table: Table, rows: list[Row], column: int, keys: BidKeys) -> list[
             raise error from None
 
 
-def _without_titles(table: Table, data: bytes, keys: BidKeys) -> Table:
-    """Without a name to look for, the data start at the first full row that holds a number."""
+def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]) -> Table:
+    """Without a name to look for, the data start at the first number, or after a full row."""
     rows, width = table.rows, usual_width(table.rows)
     column = keys.column - 1 if isinstance(keys.column, int) and keys.column > 0 else None
-    start = next(
-        (
-            index
-            for index, row in enumerate(rows)
-            if any(map(is_number, row.cells if column is None else [row.cell(column)]))
-        ),
-        len(rows),
-    )
+    for start, row in enumerate(rows):
+        cells = row.cells if column is None else [row.cell(column)]
+        after_header = start > 0 and 1 < width <= min(rows[start - 1].filled, row.filled)
+        if after_header or any(is_number(c) or (c and is_missing(c)) for c in cells):
+            break
+    else:
+        raise InputError("it holds no numbers. Check `column`, `delimiter` and `sheet`.")
     if keys.header is not None:
         start = max(start, 1) if keys.header else 0
-    if start == len(rows):
-        raise InputError("it holds no numbers. Check `column`, `delimiter` and `sheet`.")
     header = rows[start - 1] if start else None
-    one_name = header is not None and len(header.cells) == 1 < width
-    if one_name and keys.delimiter is None and table.delimiter in (",", " ") and column is None:
+    named = header is not None and len(header.cells) >= width
+    guessed = keys.delimiter is None and table.delimiter in (",", " ")
+    if guessed and not named and not column and keys.weight_column is None:
         single = keys.model_copy(update={"delimiter": "none"})
-        whole_lines = read_table(data, single, [])
-        if all(
-            is_number(row.cells[0]) for row in whole_lines.rows if row.number >= rows[start].number
-        ):
-            return _without_titles(whole_lines, data, single)
-    return Table(rows[start:], table.delimiter, None if one_name else header)
+        lines = read_table(data, single, [])
+        body = [line for line in lines.rows if line.number >= rows[start].number]
+        if all(is_number(line.cells[0]) or is_missing(line.cells[0]) for line in body):
+            if header is not None:
+                return _without_titles(lines, data, single, notices)
+            raise InputError(
+                f"row {body[0].number}: {body[0].cells[0]!r} could be one number or several "
+                'cells. For one number, set delimiter = "none" and `decimal`. '
+                f'For cells, set delimiter = "{table.delimiter}" and `column`.'
+            )
+    if width == 1 and start > 1:
+        notices.append(f"the {start} rows above row {rows[start].number} were read as titles.")
+    return Table(rows[start:], table.delimiter, header if named else None)
 
 
 def _require_even(table: Table) -> None:
@@ -147,34 +159,32 @@ def _index(table: Table, column: str | int, key: str) -> int:
 def _advice(table: Table, key: str) -> str:
     if table.header is not None:
         return f"Set `{key}` to one of: {', '.join(map(str, table.header.cells))}."
-    advice = f"Give `{key}` as a column number, from 1."
-    if table.delimiter in (",", " "):
-        line = table.delimiter.join(map(str, table.rows[0].cells))
-        if is_number(line):
-            advice += (
-                f" If {line!r} in row {table.rows[0].number} is one number, "
-                'set delimiter = "none" and `decimal`.'
-            )
-    return advice
+    return f"Give `{key}` as a column number, from 1."
 
 
 def _matching(rows: list[Row], column: int, name: str, wanted: Any) -> list[Row]:
-    options = list(wanted) if isinstance(wanted, list | tuple | set) else [wanted]
-    accepted = {_comparable(option) for option in options}
-    found = {cell: _comparable(cell) for cell in {row.cell(column) for row in rows}}
-    for option in options:
-        if _comparable(option) not in found.values():
-            with located(f"`where` matches no row in the column {name!r}"):
-                match_name(str(option), sorted(set(map(str, found)) - {str(option)}), "value")
-    return [row for row in rows if found[row.cell(column)] in accepted]
+    """Text matches whatever its case and padding. Failing that, equal numbers match."""
+    cells, accepted = {row.cell(column) for row in rows}, set()
+    for option in wanted if isinstance(wanted, list | tuple | set) else [wanted]:
+        found = {cell for cell in cells if _plain(cell) == _plain(option)}
+        if (number := _as_number(option)) is not None and not (found and isinstance(option, str)):
+            found |= {cell for cell in cells if _as_number(cell) == number}
+        if not found:
+            nearest = difflib.get_close_matches(str(option), map(str, cells), n=8, cutoff=0)
+            raise InputError(
+                f"`where` matches no row with {option!r} in the column {name!r}. "
+                f"The nearest values are {', '.join(map(repr, nearest))}."
+            )
+        accepted |= found
+    return [row for row in rows if row.cell(column) in accepted]
 
 
-def _comparable(cell: Cell | int) -> str:
-    text = str(cell)
-    try:
-        number = float(text.replace(",", "."))
-        if abs(number) < 1e15 and not text.startswith("00") and len(text.partition(",")[2]) != 3:
-            return repr(number)
-    except ValueError:
-        pass
-    return ("-" if text.startswith("-") else "") + label(text)
+def _plain(value: object) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+
+
+def _as_number(value: object) -> Decimal | None:
+    text = str(value)
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+|,[0-9]{1,2})?", text):
+        return Decimal(text.replace(",", "."))
+    return None

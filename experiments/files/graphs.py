@@ -32,6 +32,7 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
         return _read_graphml(data, notices)
     if not is_workbook(data):  # networkx ends each line with a dict of attributes
         data = re.sub(rb"(?m)[ \t]\{[^\n]*\}(?=\r?$)", b"", data)
+        data = re.sub(rb"(?<=[0-9]), (?=[0-9][0-9, ]*\))", b":", data)  # and grid nodes as (0, 1)
     names = [column for column in keys.columns or () if isinstance(column, str)]
     table = read_table(data, keys, notices, names)
     if table.header is None:
@@ -85,7 +86,9 @@ def _find_header(table: Table, keys: GraphKeys) -> Table:
     if keys.header is None and any(numbered) and all(numbered[numbered.index(True) :]):
         start = numbered.index(True)
         above = rows[start - 1] if start else None
-        if above is None or not any(map(is_number, above.cells[:2])) or above.filled < 2:
+        full = [row for row in rows[:start] if row.filled > 1]
+        named = not any(map(is_number, above.cells[:2])) if above and above in full else True
+        if named and not any(_recurs(row, rows) for row in full):
             return _from_row(table, start, above if above and above.filled > 1 else None)
     width = usual_width(rows)
     start = next(i for i, row in enumerate(rows) if len(row.cells) == width or i == len(rows) - 1)

@@ -14,11 +14,15 @@ def read_matrix(data: bytes, keys: FileKeys, notices: list[str]) -> list[list[st
     start = next((i for i, row in enumerate(rows) if any(map(_is_entry, row.cells))), len(rows))
     if keys.header is not None:
         start = max(start, 1) if keys.header else 0
+    has_index = start > 0 and rows[start - 1].cells[0] == ""
+    if start == 0 and keys.header is None and rows[0].cells[0] == "":  # as pandas writes it
+        has_index = rows[0].cells[1:3] == ["0", "1"]
+        start = int(has_index)
     rows = rows[start:]
     if not rows:
         raise InputError("it holds no numbers. Check `delimiter` and `sheet`.")
     width = min(usual_width(rows), max(row.filled for row in rows))
-    first = 0 if any(_is_entry(row.cell(0)) for row in rows) else 1
+    first = int(has_index or not any(_is_entry(row.cell(0)) for row in rows))
     counting = [str(index) for index in range(width)]
     if keys.header is None and width > 2 and rows[0].cells == counting:
         raise InputError(

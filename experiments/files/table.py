@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from agents.errors import InputError, fold
-from experiments.files.numbers import Cell
+from experiments.files.numbers import Cell, is_number
 from experiments.files.text import decode
 from experiments.files.workbooks import is_workbook, read_sheets
 from experiments.schema import Model, Whole
@@ -69,7 +69,7 @@ def read_table(data: bytes, keys: FileKeys, notices: list[str], names: Sequence[
     rows = [row for row in rows if row.filled and row.number not in keys.skip_rows]
     header = _find_header(rows[:_SAMPLE_ROWS], wanted)[1]
     rows = [row for row in rows if header is None or row.number > header.number]
-    rows = _without_comments(rows, keys)
+    rows = _without_comments(rows, keys, header is not None)
     if not rows:
         raise InputError("it has no rows of data.")
     return Table(rows, delimiter, header)
@@ -85,14 +85,21 @@ def _is_comment(row: Row) -> bool:
     return isinstance(first, str) and bool(re.match(r"#(?![A-Z/0]+[!?]|N/A)|%|//", first))
 
 
-def _without_comments(rows: list[Row], keys: FileKeys) -> list[Row]:
+def _without_comments(rows: list[Row], keys: FileKeys, after_header: bool) -> list[Row]:
     if keys.comments is False:
         return rows
     kept = [row for row in rows if not _is_comment(row)]
     if keys.comments is None and len(kept) < len(rows):
         width = usual_width(kept or rows)
         for row in filter(_is_comment, rows):
-            if 1 < width == row.filled and re.match("#[0-9]", str(row.cells[0])):
+            # A full row with no space after its mark looks like data, unless it is the header.
+            names = not any(is_number(cell) or str(cell)[:1] == "#" for cell in row.cells[1:])
+            is_header = names and not after_header and kept and row.number < kept[0].number
+            if (
+                1 < width == row.filled
+                and re.match(r"(#|%|//)\w", str(row.cells[0]))
+                and not is_header
+            ):
                 raise InputError(
                     f"row {row.number} starts with {row.cells[0]!r}, and could be data or a "
                     "comment. Set comments = false or comments = true."
@@ -130,7 +137,15 @@ def _text_rows(text: str, keys: FileKeys, wanted: set[str]) -> tuple[str | None,
     try:
         return delimiter, list(_split(text, delimiter, strict=True))
     except _StrayQuoteError:
-        return delimiter, list(_split(text, delimiter, strict=False))
+        # Read leniently, a quote that is never closed swallows even a line added at the end.
+        *rows, last = _split(text + "\nend\n", delimiter, strict=False)
+        if last.cells != ["end"]:
+            raise _unclosed(last.number) from None
+        return delimiter, rows
+
+
+def _unclosed(row: int) -> InputError:
+    return InputError(f"row {row}: a quotation mark is never closed.")
 
 
 def _sniff(text: str, keys: FileKeys, wanted: set[str]) -> str | None:
@@ -171,7 +186,7 @@ def _split(text: str, delimiter: str | None, *, strict: bool) -> Iterator[Row]:
         if "expected after" in str(error):
             raise _StrayQuoteError from None
         if strict:
-            raise InputError(f"row {number}: a quotation mark is never closed.") from None
+            raise _unclosed(number) from None
 
 
 def _sheet_rows(data: bytes, sheet: str | int | None, wanted: set[str]) -> list[Row]:

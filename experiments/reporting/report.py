@@ -28,11 +28,10 @@ _CAPTIONS = {
     "welfare_ratio": "How many times more welfare VCG reaches. 1 is best.",
     "tradeoff": "Revenue against welfare. Up and to the right is better.",
 }
-_STEMS = [*_CAPTIONS, "timeline", *(f"distribution-{index}" for index in range(1, 7))]
 
 
-def write_report(results: "Results", folder: Path) -> Path:
-    """Write every figure as PNG and SVG, and then report.html."""
+def write_report(results: "Results", folder: Path, *, replacing: bool = False) -> Path:
+    """Write each figure as PNG and SVG, then report.html. `replacing` clears another run's."""
     record = results.record
     example = frame_from_json(record["example"])
     figures = dict(_curve_figures(results))
@@ -44,9 +43,8 @@ def write_report(results: "Results", folder: Path) -> Path:
     for stem, figure in figures.items():
         svg = style.save_figure(figure, folder / stem)
         images[stem] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-    for stem in set(_STEMS) - set(figures):  # left by an overwritten run
-        for kind in ("png", "svg"):
-            (folder / f"{stem}.{kind}").unlink(missing_ok=True)
+    for name in folders.images(*(set(folders.FIGURES) - set(figures))) if replacing else ():
+        (folder / name).unlink(missing_ok=True)
 
     page = _template("report.html").render(
         **_table_context(results),

@@ -1,5 +1,6 @@
 """Keep finished chunks on disk, so that a broken run can be resumed."""
 
+import contextlib
 import json
 import time
 from collections.abc import Sequence
@@ -23,6 +24,8 @@ class Checkpoint:
         self._due = 0.0
 
     def restore(self) -> None:
+        if not self._path.stat().st_size:  # claimed, and killed before its first chunk
+            return
         try:
             stored = json.loads(self._path.read_text(encoding="utf-8"))
             self._require_same(stored)
@@ -46,6 +49,14 @@ class Checkpoint:
         write_atomically(self._path, json.dumps(stored).encode())
         # A huge sweep is slow to save, and must not spend its time on that.
         self._due = time.monotonic() + max(_SECONDS_BETWEEN, 20 * (time.monotonic() - started))
+
+    def save_or_withdraw(self) -> None:
+        """After a failure: keep what is finished, or with nothing finished, give the folder up."""
+        with contextlib.suppress(InputError, OSError):
+            if any(tally.merged for tally in self._tallies):
+                self.save()
+            else:
+                self.remove()
 
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)

@@ -55,10 +55,16 @@ def run(
         elif resume:
             return _already_finished(folder, loaded)
         else:
-            folders.require_unused(folder, overwrite=overwrite)
+            folders.claim(folder, overwrite=overwrite)
+            checkpoint.save()
 
-    with contextlib.closing(_workers(workers, client or scheduler)) as pool:
-        _simulate(loaded, tallies, pool, checkpoint, progress)
+    try:
+        with contextlib.closing(_workers(workers, client or scheduler)) as pool:
+            _simulate(loaded, tallies, pool, checkpoint, progress)
+    except BaseException:
+        if checkpoint is not None:
+            checkpoint.save_or_withdraw()
+        raise
     results = Results.of_study(loaded, make_table(tallies), _notices(loaded, tallies))
     if folder is not None and checkpoint is not None:
         results.save(folder, overwrite=True)
@@ -88,13 +94,7 @@ def _simulate(
             if checkpoint is not None:
                 checkpoint.save_if_due()
 
-        try:
-            Schedule(study, tallies, workers).run(on_progress)
-        except BaseException:
-            if checkpoint is not None and any(tally.merged for tally in tallies):
-                with contextlib.suppress(InputError):
-                    checkpoint.save()
-            raise
+        Schedule(study, tallies, workers).run(on_progress)
     if checkpoint is not None:
         checkpoint.save()
 

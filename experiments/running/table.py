@@ -53,6 +53,7 @@ def _rows(tally: Tally, timed: bool) -> Iterator[dict[str, Any]]:
             queued = mechanism is not None and conditions.timing is not None
             for column, at in _QUEUEING.items():
                 row[column] = total[at] if queued else math.nan
+            row["mean_wait"] /= 1 - total[moments.LATE] or math.nan  # the late never wait
         yield row | {"truthful": mechanism.policy.truthful if mechanism else True, "note": note}
 
 
@@ -67,5 +68,5 @@ def _benchmark_note(tally: Tally, name: str) -> str:
     population = tally.point.population
     if name != "myerson" or population is None:
         return ""
-    estimated = any(distribution.estimated for distribution in population.distributions)
+    estimated = population.estimated
     return " ".join([COPIES_NOTE] * tally.point.constraint.has_menus + [ESTIMATED_NOTE] * estimated)

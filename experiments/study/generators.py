@@ -56,7 +56,7 @@ def generate(keys: Mapping[str, Any]) -> Any:
         arguments.setdefault("seed", 0)
     try:
         graph = known[name](**arguments)
-    except (nx.NetworkXException, TypeError, ValueError, LookupError, ArithmeticError) as error:
+    except Exception as error:  # generators do not check their arguments, so anything can come
         raise InputError(f"{name}({', '.join(parameters)}) failed: {error}.") from None
     if not isinstance(graph, nx.Graph):
         raise InputError(f"{name} does not make a graph.")

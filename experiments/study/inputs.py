@@ -62,7 +62,8 @@ class Inputs:
             return defined[match_name(name.strip(), (n for n in defined if n[:2] != "__"), "name")]
 
     def _path(self, name: str) -> Path:
-        return self.folder / Path(name.replace("\\", "/")).expanduser()
+        path = name.replace("\\", "/")
+        return Path.home() / path[2:] if path.startswith("~/") else self.folder / path
 
     def _bytes(self, name: str, limit: int) -> bytes:
         data = read_bytes(self._path(name), limit)

@@ -71,7 +71,7 @@ def _timing(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Timing | None:
 
 
 def _duration(given: Any, key: str, default: float, inputs: Inputs) -> float | Distribution:
-    if given is None or (isinstance(given, float) and given == default):
+    if given is None or (isinstance(given, float | str) and str(given) == str(default)):
         return default
     with located(key):
         if not isinstance(given, numbers.Real):

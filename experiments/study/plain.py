@@ -1,9 +1,12 @@
 """Study values, which may be Python objects, as plain data for labels, records and caches."""
 
+import contextlib
+import functools
 import hashlib
 import inspect
 import math
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +18,8 @@ from agents.distributions.coerce import as_distribution
 from agents.distributions.from_scipy import is_scipy
 from agents.errors import name_of
 from auctions.constraints.base import Constraint
+
+_SETTINGS = (int, float, str, tuple, np.ndarray)
 
 
 def plain(value: Any) -> Any:
@@ -45,10 +50,25 @@ def _describe(value: Any) -> str:
         return f"array {_digest(repr(value.tolist()))}"
     if not callable(value):
         return str(value)
+    return f"{name_of(value)} {_digest(_code_and_settings(value))}"
+
+
+def _code_and_settings(code: Any) -> str:
+    """Its source, and the plain numbers and text that it was made with or refers to."""
+    settings: list[Any] = []
+    if isinstance(code, functools.partial):
+        code, settings = code.func, [*code.args, *code.keywords.values()]
+    members = list(getattr(code, "__dict__", {}).values())
+    for function in filter(inspect.isfunction, [code, *members]):
+        with contextlib.suppress(ValueError):  # a closure cell that is still empty
+            used = inspect.getclosurevars(function)
+            settings += [*used.nonlocals.values(), *used.globals.values(), function.__defaults__]
+    plain_data = [each for each in settings + members if isinstance(each, _SETTINGS)]
     try:
-        return f"{name_of(value)} {_digest(inspect.getsource(value))}"
+        source = inspect.getsource(code)
     except (OSError, TypeError):
-        return name_of(value)
+        source = ""
+    return source + re.sub(r" at 0x\w+", "", repr(plain_data))
 
 
 def _digest(text: str) -> str:

@@ -74,14 +74,13 @@ class Point:
         if not self.conditions.strategy.truthful:
             return Guarantee(None, None, "None is proved for bidders who do not bid their values.")
         assert self.population is not None
-        return mechanism.guarantee(self.population, self.conditions.order_name)
+        order = "python" if callable(self.conditions.order) else self.conditions.order_name
+        return mechanism.guarantee(self.population, order)
 
     @property
     def holds_the_gil(self) -> bool:
         """Whether its work is mostly Python, and so needs processes to run in parallel."""
-        sampled = self.population is not None and any(
-            distribution.estimated for distribution in self.population.distributions
-        )
+        sampled = self.population is not None and self.population.estimated
         return (
             sampled
             or not self.constraint.compiled
