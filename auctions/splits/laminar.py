@@ -41,8 +41,7 @@ class NearestAnchor(Split):
 
     def assign(self, evidence: "Evidence") -> Ints:
         matroid, aside = self._matroid, evidence.coins[0] == 1
-        # The others go last, at distinct numbers because NumPy is slow to sort equal ones.
-        seen = np.where(aside, evidence.samples, -1.0 - np.arange(matroid.bidders))
+        seen = np.where(aside, evidence.samples, -np.inf)
         anchor = matroid.best_basis(seen, evidence.ties).member & aside
         return _join(self._line, self._span, matroid.home, matroid.parent, aside, anchor)
 

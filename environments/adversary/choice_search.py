@@ -109,7 +109,7 @@ def _search_all(
                 count += 1
             for move in range(first + 1, stop):
                 unite(link, moves.resource[first], moves.resource[move])
-        sort_by(active[:count], first_amount)
+        sort_by(active[:count], first_amount, first_amount)
         for place in range(count):
             component[place] = moves.resource[moves.start[active[place]]]
         group_by_component(link, component[:count], tally, grouped)
