@@ -52,6 +52,10 @@ def match_name(name: object, options: Iterable[str], what: str) -> str:
     raise InputError(message)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def name_of(code: object) -> str:
     """What the user calls a function or class."""
     return str(getattr(code, "__name__", type(code).__name__))

@@ -129,8 +129,8 @@ def _radix_sort(keys: Ints) -> None:
             for index in range(len(row)):
                 spare[index] = row[index]
                 start[((row[index] >> shift) & (digits - 1) ^ sign) + 1] += 1
-            for digit in range(digits):
-                start[digit + 1] += start[digit]
+            for each in range(digits):
+                start[each + 1] += start[each]
             for key in spare:
                 digit = (key >> shift) & (digits - 1) ^ sign
                 row[start[digit]] = key

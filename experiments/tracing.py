@@ -12,6 +12,7 @@ from auctions.mechanism import Mechanism
 from auctions.seller import Outcome
 from environments.auction import Auction
 from environments.conditions import Conditions
+from experiments.reporting.wording import place
 from experiments.study.load import Study, load_study
 from experiments.study.point import Point
 from experiments.study.source import StudySource
@@ -20,7 +21,7 @@ COLUMNS = [
     "mechanism", "bidder", "time", "value", "price", "reserve", "outcome", "won", "payment",
     "buyer", "bid", "waited", "left",
 ]  # fmt: skip
-_MOST_IN_EXAMPLE = 40
+_ENOUGH_TO_SEE, _MOST_IN_EXAMPLE = 6, 40
 
 
 def trace(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
@@ -43,7 +44,7 @@ def trace(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
 
 def example_auction(study: Study) -> pd.DataFrame:
     """For the report: an early trial of the first mechanism, with a sale if one has any."""
-    point = study.points[0]
+    point = max(study.points, key=lambda each: min(each.constraint.bidders, _ENOUGH_TO_SEE))
     rows: list[dict[str, Any]] = []
     for trial in range(min(point.trials, max(1, 200 // point.constraint.bidders))):
         draws = point.draws(*point.chunks.place(trial))
@@ -57,7 +58,7 @@ def example_auction(study: Study) -> pd.DataFrame:
         first_sale = next((index for index, row in enumerate(rows) if row["won"]), 0)
         start = max(0, min(first_sale - _MOST_IN_EXAMPLE // 2, len(rows) - _MOST_IN_EXAMPLE))
         rows = [row | {"of": len(rows)} for row in rows[start : start + _MOST_IN_EXAMPLE]]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).assign(point=place(point.swept, list(point.swept)))
 
 
 def _market_rows(

@@ -75,7 +75,7 @@ def test_bid_files(content):
         ("7,1.5\n8,20\n", {"column": 2}),
         ("bid\n1,500\n20\n", {"decimal": ","}),
         ("bid\n1.500\n20.000\n", {}),
-        ("id,bid\n#1,1.5\n#2,20\n", {"comments": False}),
+        ("id,bid\n#1,1.5\n#2,20\n", {"column": "bid", "comments": False}),
         (workbook([[9]], [[1.5], [20]]), {"sheet": "sheet2"}),
     ],
 )
@@ -110,6 +110,7 @@ def test_missing_cells_are_skipped_and_counted():
         (CLEAN, {}, "Set `column` to one of: item, bid, count"),
         (CLEAN, {"column": "bid", "where": {"item": "teas"}}, "`where` matches no row.*'tea'"),
         ("", {}, "no rows"),
+        ("id,bid\n1,12k\n2,25k\n", {}, "Set `column`"),
         ("1,200\n1,350\n", {"column": 1}, "row 1.*could be one number"),
         ("item,bid\na,ten\nb,5\n", {"column": 2}, "row 2: 'ten'"),
         ("lot,bid\n#A1,10\nC3,30\n", {"column": "bid"}, "row 2.*comments"),
@@ -182,3 +183,21 @@ def test_labels_that_mix_text_numbers_and_tuples():
     assert edges("s,a\na,b\n1,2\n") == [("s", "a"), ("a", "b"), (1, 2)]
     grid = nx.grid_2d_graph(2, 3)
     assert nx.is_isomorphic(nx.Graph(edges("\n".join(nx.generate_edgelist(grid)))), grid)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",0,1\n0,5,6\n1,6,7\n", "looks like an index"),
+        ("0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("e 1 2\ne 2 3\n", "DIMACS"),
+        ("a b c d\nb c\nc d\n", "row 1 has 4 cells"),
+    ],
+)
+def test_other_layouts_do_not_pass_for_edge_lists(content, message):
+    with pytest.raises(InputError, match=message):
+        edges(content)
+
+
+def test_a_node_may_be_called_na():
+    assert edges("from,to\nNA,EU\n", missing=[]) == [("NA", "EU")]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from user_code import Auctioneer, Overcharge, SellsToAll
+from user_code import Auctioneer, Overcharge, SellsToAll, SharedWinners
 
 import auctions
 from experiments import InputError, run, trace
@@ -105,6 +105,8 @@ def test_shading_loses_sales_but_welfare_counts_true_values():
         ({"mechanisms": [{"policy": Overcharge}]}, "at most the bid"),
         ({"mechanisms": [{"policy": lambda c, s, r: random.random()}]}, "two answers"),
         ({"mechanisms": [{"policy": lambda c, s, r: (1 / 0 for _ in s)}]}, "ZeroDivisionError"),
+        ({"mechanisms": [{"policy": lambda c, s, r: {3: 0.5}}]}, "priced 3; bidders are 0 to 2"),
+        ({"mechanisms": [{"policy": SharedWinners}]}, "all its auctions share"),
         ({"mechanisms": [{"policy": dict}]}, "needs a `quote` method"),
         ({"arrivals": {"python": lambda view: [0, 0, 1]}}, "each number from 0 to 2 once"),
         ({"bidders": {"python": lambda bidder, value, price: "high"}}, "returned 'high'"),

@@ -191,3 +191,14 @@ def test_a_run_spares_other_plots_in_its_folder(folder):
     Path("distribution-2.png").write_text("mine")
     with pytest.raises(experiments.InputError, match="already holds"):
         run(BASE, out=folder)
+
+
+def test_the_summary_counts_each_guarantee_where_it_holds():
+    values = [
+        stats.expon(),
+        stats.pareto(3),
+        [{"distribution": "expon"}, {"distribution": "uniform"}],
+    ]
+    menu = {"kind": "unit-demand", "buyers": 1, "items": 2}
+    text = " ".join(repr(run(constraint=menu, sweep={"values": values}, trials=10)).split())
+    assert text.count("Guaranteed at 1 of 3 sweep points") == 3

@@ -61,6 +61,11 @@ def graph(**keys):
     ("keys", "message"),
     [
         ({"trails": 5}, "unknown key 'trails'. Did you mean 'trials'"),
+        ({"values": {"distribution": "expon", "trials": 5}}, "above the first"),
+        ({"values": "exponential"}, "Did you mean 'expon'"),
+        ({"values": {"python": lambda x: x}}, "Add form"),
+        ({"sweep": {"bidders": [2]}}, "constraint.bidders"),
+        ({"constraint": {"kind": "graphic", "edges": [[0, 1], ["1", 2]]}}, "write them alike"),
         ({"trials": 0}, "trials: it should be greater than or equal to 1"),
         ({"trials": 1.5}, "trials: .*integer"),
         ({"trials": True}, "trials: give a number"),

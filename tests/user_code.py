@@ -56,3 +56,10 @@ def random_sample(constraint, samples, rng):
 
 def shade_to_price(bidder, value, price):
     return (value + price) / 2 if value > price else value
+
+
+class SharedWinners(Auctioneer):
+    winners = []  # noqa: RUF012
+
+    def __init__(self, constraint, samples, rng):
+        self.constraint, self.price = constraint, min(samples)

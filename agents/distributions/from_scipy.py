@@ -17,7 +17,7 @@ from agents.distributions.density import from_density
 from agents.distributions.functions import FromSurvival
 from agents.distributions.lattice import Lattice
 from agents.distributions.points import Points
-from agents.errors import InputError, match_name
+from agents.errors import InputError, fold, match_name
 from agents.shape import Shape, classify
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
@@ -26,6 +26,14 @@ _REFUSED = {
     "vonmises": "it is a distribution of angles; use vonmises_line",
     "levy_stable": "SciPy's CDF for it is too slow and rough to tabulate; give it as a sampler",
     "studentized_range": "SciPy's CDF for it is too slow to tabulate; give it as a sampler",
+}
+_SCIPY_SPELLING = {
+    "exponential": "expon",
+    "normal": "norm",
+    "gaussian": "norm",
+    "weibull": "weibull_min",
+    "geometric": "geom",
+    "binomial": "binom",
 }
 _BY_DENSITY = {"genhyperbolic", "geninvgauss", "norminvgauss", "vonmises_line"}
 """Families whose CDF in SciPy is a quadrature or a series, slower and rougher than ours."""
@@ -37,6 +45,10 @@ def scipy_names() -> list[str]:
 
 def named(name: str, /, **parameters: Any) -> Distribution:
     """A `scipy.stats` distribution by name, with SciPy's own parameters."""
+    if fold(name) in _SCIPY_SPELLING:
+        raise InputError(
+            f"unknown distribution {name!r}. Did you mean {_SCIPY_SPELLING[fold(name)]!r}?"
+        )
     family = getattr(stats, match_name(name, scipy_names(), "distribution"))
     allowed = _parameter_names(family)
     given = {

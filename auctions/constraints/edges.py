@@ -19,7 +19,12 @@ Pair = tuple[Hashable, Hashable]
 def number_vertices(edges: Edges) -> Ints:
     """A row for each edge, with vertices numbered as they first appear."""
     pairs = _pairs(edges.edges() if _is_graph(edges) else edges)
-    return _by_appearance([label for pair in pairs for label in pair]).reshape(-1, 2)
+    labels = [label for pair in pairs for label in pair]
+    distinct = set(labels)
+    for label in distinct:
+        if isinstance(label, int) and str(label) in distinct:
+            raise InputError(f'the nodes {label} and "{label}" are both there; write them alike.')
+    return _by_appearance(labels).reshape(-1, 2)
 
 
 def number_sides(edges: Edges) -> tuple[Ints, Ints]:

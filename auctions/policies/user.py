@@ -35,7 +35,14 @@ class UserPolicy(Policy):
                 raise InputError(f"the policy {self.name} needs a `{method}` method.")
 
     def pricers(self, evidence: Evidence) -> Pricers:
+        untouched = self._class_lists()
+
         def start(trial: int) -> Pricer:
+            if self._class_lists() != untouched:
+                raise UserCodeError(
+                    f"{self.name} changes a list or set that all its auctions share. "
+                    "Create it in __init__, on `self`."
+                )
             samples = np.array(evidence.ranked_samples(trial), dtype=object)
             made = call_user(self._code, self.constraint, samples, evidence.rng(trial))
             if self.fixed_prices:
@@ -44,9 +51,15 @@ class UserPolicy(Policy):
 
         return start
 
+    def _class_lists(self) -> list[Any]:
+        members = getattr(self._code, "__dict__", {}).values()
+        return [each.copy() for each in members if isinstance(each, list | set)]
+
     def _checked_prices(self, returned: Any) -> list[float]:
         bidders = self.constraint.bidders
         if isinstance(returned, Mapping):
+            for key in set(returned) - set(range(bidders)):
+                raise UserCodeError(f"{self.name} priced {key!r}; bidders are 0 to {bidders - 1}.")
             returned = [returned.get(bidder) for bidder in range(bidders)]
         elif isinstance(returned, np.ndarray):
             returned = returned.tolist()

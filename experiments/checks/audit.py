@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from agents.errors import InputError
+from agents.errors import InputError, counted
 from agents.strategies import Strategy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
@@ -85,7 +85,7 @@ def _audit_row(study: Study, index: int, row: Mechanism | str, trials: int) -> d
         "feasible": INFEASIBLE not in findings,
         "within_bid": OVERCHARGE not in findings,
         "trials": ran,
-        "verdict": ", ".join(findings) or f"no violation in {ran:,} trial{'s' * (ran > 1)}",
+        "verdict": ", ".join(findings) or f"no violation in {counted(ran, 'trial')}",
     }
     if not findings:
         return (

@@ -83,7 +83,7 @@ def stress(
         for row in table.to_dict("records"):
             comment = f"The worst instance found: its exact ratio is {row['ratio']:.6g}."
             path = _save(row["study"], comment, out, f"{study.stem}-worst")
-            show_path(console, "Confirm it: auctions certify", path)
+            show_path(console, f"Confirm {row['policy']}: auctions certify", path)
 
 
 def paper(

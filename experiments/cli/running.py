@@ -65,6 +65,7 @@ def report(
         from experiments.reporting.terminal import print_results
         from experiments.results import load
 
+        folder = folder.parent if folder.is_file() else folder
         results = load(folder)
         path = write_report(results, folder)
         print_results(console, results)

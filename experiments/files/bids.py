@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from agents.errors import InputError, located, match_name
-from experiments.files.numbers import is_missing, is_number, read_numbers
+from agents.errors import InputError, counted, located, match_name
+from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.schema import Whole
 
@@ -42,7 +42,7 @@ def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[floa
     if not complete:
         raise InputError("every cell of the column is empty. Check `column`.")
     if len(complete) < len(rows):
-        notices.append(f"skipped {len(rows) - len(complete):,} rows with a missing cell.")
+        notices.append(f"skipped {counted(len(rows) - len(complete), 'row')} with a missing cell.")
     for row in complete:
         words = _SUMMARIES if row.number >= complete[-5:][0].number else _SUBTOTALS
         marks = [c for c in row.cells if isinstance(c, str) and c.casefold().rstrip(":") in words]
@@ -123,7 +123,7 @@ def _require_even(table: Table) -> None:
 def _bid_column(table: Table, keys: BidKeys, notices: list[str]) -> int:
     width = max(row.filled for row in table.rows)
     if keys.column is None:
-        numeric = [c for c in range(width) if any(is_number(row.cell(c)) for row in table.rows)]
+        numeric = [c for c in range(width) if any(_numberlike(row.cell(c)) for row in table.rows)]
         if keys.weight_column is not None:
             numeric = [
                 c for c in numeric if c != _index(table, keys.weight_column, "weight_column")
@@ -132,11 +132,20 @@ def _bid_column(table: Table, keys: BidKeys, notices: list[str]) -> int:
             raise InputError(
                 f"it has {len(numeric)} columns of numbers. {_advice(table, 'column')}"
             )
+        if width > 1:
+            notices.append(
+                f"column {numeric[0] + 1}, the only one of numbers, was read as the bids."
+            )
         return numeric[0]
     if table.header is None and width == 1 and isinstance(keys.column, str):
         notices.append(f"it has no header, so its one column was taken as {keys.column!r}.")
         return 0
     return _index(table, keys.column, "column")
+
+
+def _numberlike(cell: Cell) -> bool:
+    """A spoiled number such as 12k counts, or the column beside it would be taken instead."""
+    return is_number(cell) or bool(re.match(r"\W*[0-9]", str(cell)))
 
 
 def _index(table: Table, column: str | int, key: str) -> int:
@@ -158,7 +167,8 @@ def _index(table: Table, column: str | int, key: str) -> int:
 
 def _advice(table: Table, key: str) -> str:
     if table.header is not None:
-        return f"Set `{key}` to one of: {', '.join(map(str, table.header.cells))}."
+        names = ", ".join(dict.fromkeys(filter(None, map(str, table.header.cells))))
+        return f"Set `{key}` to one of: {names}; or to a column number, from 1."
     return f"Give `{key}` as a column number, from 1."
 
 

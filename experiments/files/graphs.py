@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from typing import Any
 
-from agents.errors import InputError, match_name
+from agents.errors import InputError, counted, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, whole_readings
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.files.text import decode
@@ -24,6 +24,10 @@ class GraphKeys(FileKeys):
     """`columns` are the two ends, by name or by number from 1. The default is the first two."""
 
     columns: tuple[str | Whole, str | Whole] | None = None
+    missing: tuple[str, ...] | None = None
+
+    def is_missing(self, cell: Cell) -> bool:
+        return is_missing(cell) if self.missing is None else cell in ("", *self.missing)
 
 
 def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[Any, Any]]:
@@ -46,9 +50,11 @@ def read_graph(data: bytes, keys: GraphKeys, notices: list[str]) -> list[tuple[A
                 "Correct it, or set `delimiter` or `skip_rows`."
             )
     ends = [(row.cell(first), row.cell(second)) for row in table.rows]
-    edges = _labelled([pair for pair in ends if not any(map(is_missing, pair))], notices)
+    edges = _labelled([pair for pair in ends if not any(map(keys.is_missing, pair))], notices)
     if len(edges) < len(table.rows):
-        notices.append(f"skipped {len(table.rows) - len(edges):,} rows with a missing cell.")
+        notices.append(
+            f"skipped {counted(len(table.rows) - len(edges), 'row')} with a missing cell."
+        )
     if keys.columns is None and max(row.filled for row in table.rows) > 2:
         notices.append(f"columns {first + 1} and {second + 1} were read as the ends of the edges.")
     return edges
@@ -79,6 +85,8 @@ def _find_header(table: Table, keys: GraphKeys) -> Table:
     if usual_width(rows) < 2 or lone_name:
         raise InputError("each row needs the two ends of an edge. Check `delimiter`.")
     if keys.header is not False:
+        if rows[0].cells[:3] == ["", "0", "1"]:  # as pandas writes it
+            return _from_row(table, 1, rows[0])
         for index, row in enumerate(rows[:20]):
             if _named_ends(row) and not _recurs(row, rows[index + 1 :]):
                 return _from_row(table, index + 1, row)
@@ -94,6 +102,7 @@ def _find_header(table: Table, keys: GraphKeys) -> Table:
     start = next(i for i, row in enumerate(rows) if len(row.cells) == width or i == len(rows) - 1)
     while start < len(rows) - 1 and rows[start].filled < 2:
         start += 1
+    start = next((i for i, row in enumerate(rows[:start]) if _recurs(row, rows)), start)
     top, below = rows[start], rows[start + 1 :]
     header = _is_header(top, below) if keys.header is None else keys.header
     return _from_row(table, start + header, top if header else None)
@@ -134,6 +143,15 @@ def _named_ends(row: Row) -> tuple[int, int] | None:
     return None
 
 
+def _is_square(rows: list[Row]) -> bool:
+    """Whether the last columns form a symmetric matrix."""
+    size = len(rows)
+    if size < 3 or any(len(row.cells) not in (size, size + 1) for row in rows):
+        return False
+    grid = [row.cells[-size:] for row in rows]
+    return all(grid[i][j] == grid[j][i] for i in range(size) for j in range(i))
+
+
 def _end_columns(table: Table, keys: GraphKeys) -> tuple[int, int]:
     header = table.header
     if keys.columns is None:
@@ -145,6 +163,13 @@ def _end_columns(table: Table, keys: GraphKeys) -> tuple[int, int]:
             and label(header.cells[0]) in ("", "id", "edge")
         ):
             raise InputError("its first column looks like an index. Name the ends with `columns`.")
+        tags = {row.cells[0] for row in table.rows} - {"p", "c"}
+        tagged = tags in ({"e"}, {"a"}) and is_number(table.rows[-1].cell(1))
+        if usual_width(table.rows) > 2 and (tagged or _is_square(table.rows)):
+            raise InputError(
+                "it looks like an adjacency matrix or a DIMACS file, not a list of edges. "
+                "Give a row for each edge, or name the two ends with `columns`."
+            )
         return 0, 1
     names = [str(cell) for cell in header.cells] if header else []
     first, second = (

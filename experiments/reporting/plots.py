@@ -57,11 +57,12 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
         if not joined:
             look |= {"linestyle": "none", "markersize": 8}
         handles[series.label] = ax.errorbar(rows["welfare"], rows["revenue"], **look)[0]
-        if key is not None and index == 0:
-            for _, row in (rows.iloc[[0, -1]] if joined else rows.head(8)).iterrows():
-                text = literal(place(dict(row), [key]), 30)
-                at = (row["welfare"], row["revenue"])
-                ax.annotate(text, at, (-6, 9), textcoords="offset points", size=8, ha="right")
+        if key is not None and index == 0 and (joined or len(rows) <= 3):
+            for _, row in (rows.iloc[[0, -1]] if joined else rows).iterrows():
+                text, at = literal(place(dict(row), [key]), 30), (row["welfare"], row["revenue"])
+                near_axis = at[0] < results.table["welfare"].max() / 4
+                side, offset = ("left", (7, -12)) if near_axis else ("right", (-6, 9))
+                ax.annotate(text, at, offset, textcoords="offset points", size=8, ha=side)
     ax.set(xlabel="Mean welfare", ylabel="Mean revenue")
     ax.update_datalim([(0, 0)])
     ax.margins(0.08)
@@ -80,6 +81,8 @@ def plot(results: "Results", measure: str, ax: Axes | None = None, where: Where 
 
 
 def x_key(results: "Results") -> str | None:
+    if not hasattr(results, "swept"):
+        raise InputError(f"plots take what `run` returns, not a {type(results).__name__}.")
     varied = [key for key in results.swept if results.table[key].nunique() > 1]
     numeric = [key for key in varied if _is_numeric(results.table[key])]
     return next(iter(numeric + varied), None)

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 from rich.console import Console
+from rich.table import Table
 
-from experiments.reporting.terminal import add_row, new_table, say
+from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
 from experiments.reporting.wording import number, place, printable, short, story
 from experiments.study.point import Point
 
@@ -19,6 +20,7 @@ def print_trace(console: Console, trace: pd.DataFrame, point: Point) -> None:
         say(console, str(name) + " (not truthful)" * (name in untruthful), "bold")
         in_market = rows["time"].notna().any()
         shown = rows if in_market else rows[rows["won"]]
+        lines = Table.grid(padding=(0, 1))
         for row in shown.head(_MOST_LINES).to_dict("records"):
             who = f"bidder {row['bidder']}"
             if point.constraint.has_menus:
@@ -28,12 +30,9 @@ def print_trace(console: Console, trace: pd.DataFrame, point: Point) -> None:
                 facts += f", bid {short(row['bid'])}"
             if row["waited"] > 0 and row["outcome"] != "left":
                 facts += f", waited {short(row['waited'])}"
-            when = f"t={short(row['time']):<6}" if in_market else ""
-            say(
-                console,
-                f"  {when}{' ' * bool(when)}{who} ({facts}) {story(row)}",
-                "green" if row["won"] else None,
-            )
+            when = f"  t={short(row['time'])}" if in_market else " "
+            add_row(lines, [when, f"{who} ({facts}) {story(row)}"], "green" if row["won"] else None)
+        console.print(lines)
         if len(shown) > _MOST_LINES:
             say(console, f"  … and {len(shown) - _MOST_LINES:,} more.")
         welfare, revenue = rows.loc[rows["won"], "value"].sum(), rows["payment"].sum()
@@ -66,14 +65,14 @@ def print_description(console: Console, described: pd.DataFrame, point: Point) -
 
 def print_audit(console: Console, audited: pd.DataFrame) -> None:
     swept = list(audited.columns[: list(audited.columns).index("mechanism")])
-    table, current = new_table(["mechanism", "verdict"], left=2), ""
+    table, current, headings = new_table(["mechanism", "verdict"], left=2), "", list[str]()
     for row in audited.to_dict("records"):
         if place(row, swept) != current:
-            add_row(table, [current := place(row, swept)], "bold")
+            add_heading(table, headings, current := place(row, swept))
         failed = row["study"] is not None
-        verdict = row["verdict"] + (f", found within {row['trials']:,} trials" if failed else "")
+        verdict = row["verdict"] + (f", found in trial {row['trials']:,}" if failed else "")
         add_row(table, [row["mechanism"], verdict], "red" if failed else None)
-    console.print(table)
+    print_table(console, table, headings)
 
 
 def violation_in_words(row: Mapping[Any, Any]) -> str:

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from agents.errors import InputError
 from experiments.folders import write_atomically
 from experiments.reporting.wording import printable
 
@@ -35,8 +36,10 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
-    if ax is not None:
+    if isinstance(ax, Axes):
         return ax
+    if ax is not None:
+        raise InputError(f"`ax` must be Matplotlib axes, not {ax!r}. To save: ax.figure.savefig.")
     import matplotlib.pyplot as plt
 
     return plt.subplots(layout="constrained")[1]

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
+from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
+from agents.errors import counted
 from experiments.reporting import wording
 from experiments.reporting.wording import number, printable, short, with_interval
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from experiments.results import Results
 
 _MOST_ROWS = 150
+_HEADING = "\ue000"  # not printable, so no user's text can be taken for it
 
 
 def make_console(**options: Any) -> Console:
@@ -41,13 +44,28 @@ def add_row(table: Table, cells: Iterable[object], style: str | None = None) -> 
     table.add_row(*(Text(printable(cell)) for cell in cells), style=style)
 
 
+def add_heading(table: Table, headings: list[str], text: str) -> None:
+    """A line across the whole table, which `print_table` puts in place."""
+    table.add_row(_HEADING)
+    headings.append(text)
+
+
+def print_table(console: Console, table: Table, headings: Sequence[str]) -> None:
+    remaining = iter(headings)
+    for line in console.render_lines(table, pad=False, new_lines=True):
+        if "".join(segment.text for segment in line).strip() == _HEADING:
+            say(console, next(remaining), "bold")
+        else:
+            console.print(Segments(line))
+
+
 def print_results(console: Console, results: "Results") -> None:
     frame = results.table
     say(console, results.title, "bold")
     low, high = frame["trials"].min(), frame["trials"].max()
-    trials = f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    trials = f"{low:,} to " * bool(low < high) + counted(high, "trial")
     orders = ", ".join(order for order in frame["order"].unique() if order)
-    say(console, f"{trials} trials" + (f", {orders} order" if orders else ""), "dim")
+    say(console, trials + (f", {orders} order" if orders else ""), "dim")
     headers = [
         "mechanism",
         "welfare",
@@ -58,12 +76,12 @@ def print_results(console: Console, results: "Results") -> None:
         "bound",
     ]
     table, queues = new_table(headers), new_table(["mechanism", "unserved", "mean wait"])
-    current = ""
+    current, headings = "", list[str]()
     for row in frame.head(_MOST_ROWS).to_dict("records"):
         if (place := wording.place(row, results.swept)) != current:
             current = place
-            for each in (table, queues):
-                add_row(each, [place], "bold")
+            add_heading(table, headings, place)
+            add_heading(queues, [], place)
         name = " " * bool(place) + row["mechanism"] + " (not truthful)" * (row["truthful"] is False)
         cells = [name, number(row["welfare"]), number(row["revenue"])]
         for measure in ("welfare", "revenue"):
@@ -71,7 +89,7 @@ def print_results(console: Console, results: "Results") -> None:
         add_row(table, cells)
         if number(row.get("mean_wait", float("nan"))):
             add_row(queues, [name, f"{row['unserved_share']:.1%}", number(row["mean_wait"], 4)])
-    console.print(table)
+    print_table(console, table, headings)
     if len(frame) > _MOST_ROWS:
         say(console, f"… and {len(frame) - _MOST_ROWS:,} more rows.")
     say(
@@ -81,7 +99,7 @@ def print_results(console: Console, results: "Results") -> None:
     )
     if "mean_wait" in frame:
         console.print()
-        console.print(queues)
+        print_table(console, queues, headings)
     for summary in list(wording.summaries(frame))[:12]:
         console.print()
         say(console, " ".join([summary.mechanism, summary.earned, *summary.guarantees]))

@@ -27,6 +27,8 @@ def plot_timeline(
     trace: pd.DataFrame, ax: Axes | None = None, *, mechanism: str | None = None
 ) -> Axes:
     """Each bidder's value at its arrival, against its price and reserve, from `trace`'s table."""
+    if not isinstance(trace, pd.DataFrame) or "outcome" not in trace:
+        raise InputError("plot_timeline takes the table that `trace` returns.")
     arrivals = trace[trace["time"].notna()]
     if arrivals.empty:
         raise InputError("there is no timeline to draw: only mechanisms have arrivals.")
@@ -65,7 +67,7 @@ def plot_timeline(
         if len(rows) <= _MOST_LABELS:
             ax.annotate(str(bidder), (time, value), (6, 4), textcoords="offset points", size=8)
     if (quoted % 1 == 0).all():
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="time (marks carry the bidder's number)", ylabel="value")
     ax.set_title(style.literal(name), size=10, loc="left")
     ax.margins(0.07)

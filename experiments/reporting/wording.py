@@ -73,16 +73,15 @@ def summaries(table: pd.DataFrame) -> Iterator[Summary]:
             for column, target in targets.items()
             if rows[column].notna().any()
         ]
-        earned = (
-            f"earned {' and '.join(shares)}." if shares else "has no benchmark to compare with."
-        )
+        earned = f"earned {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
         if rows["truthful"].eq(False).any():
             earned += " It is not truthful: these figures assume bidders who do not exploit that."
         yield Summary(str(name), earned, list(_guarantees(rows)))
 
 
 def _guarantees(rows: pd.DataFrame) -> Iterator[str]:
-    for note, alike in rows.groupby("note", sort=False):
+    shown = [rows["note"], rows["revenue_guarantee"].notna(), rows["welfare_guarantee"].notna()]
+    for (note, *_), alike in rows.groupby(shown, sort=False):
         bounds = [
             f"{_percent_range(1 / alike[column])} of the best {column.partition('_')[0]}"
             for column in ("revenue_guarantee", "welfare_guarantee")

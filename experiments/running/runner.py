@@ -112,6 +112,9 @@ def _notices(study: Study, tallies: list[Tally]) -> list[str]:
     notices = study.notices
     if study.keys[0].draw != DrawKeys():
         notices.append("[draw] is for trace, audit and certify, so this run ignored it.")
+    factors = (point.conditions.strategy.factors for point in study.points)
+    if any(each is not None and each.max() > 1 for each in factors):
+        notices.append("`shading` is above 1, so bidders bid and may pay more than their values.")
     if any(tally.point.precision and not tally.precise_enough for tally in tallies):
         notices.append("The run reached `trials` before every interval was within `precision`.")
     return notices

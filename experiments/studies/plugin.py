@@ -7,7 +7,7 @@ import numpy as np
 from auctions import Constraint
 
 
-def density(x: float) -> float:
+def ramp(x: float) -> float:
     return 2 * x
 
 

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from agents.errors import InputError, fold
+from experiments.bundled import examples
 from experiments.files.text import decode, read_bytes
 from experiments.limits import MOST_NESTING, MOST_STUDY_BYTES
 from experiments.schema import spelled
 from experiments.study.keys import FORMAT, StudyKeys
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any] | None
+
+_TOP_KEYS = {"title", "trials", "precision", "seed", "engine", "benchmarks"}
 
 
 def read_source(source: StudySource, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -28,13 +31,21 @@ def read_source(source: StudySource, overrides: Mapping[str, Any]) -> dict[str, 
                 f"format: this version reads format {FORMAT}, not {value!r}. "
                 "Upgrade prophet-auctions, or correct the number."
             )
-    given = {key: value for key, value in overrides.items() if value is not None}
-    table = spelled(source or {}, StudyKeys.model_fields) | spelled(given, StudyKeys.model_fields)
+    added = {key: value for key, value in overrides.items() if value is not None}
+    table = spelled(source or {}, StudyKeys.model_fields) | spelled(added, StudyKeys.model_fields)
     _require_shallow(table, MOST_NESTING)
+    if isinstance(table.get("mechanisms"), Mapping):
+        table["mechanisms"] = [table["mechanisms"]]
+    for name, given in table.items():
+        for each in given if isinstance(given, list) else [given]:
+            if name != "sweep" and isinstance(each, Mapping) and (strays := _TOP_KEYS & set(each)):
+                raise InputError(f"{name}: `{min(strays)}` belongs above the first [table].")
     return table
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
+    if not path.exists() and path.as_posix() in examples():
+        raise InputError(f"there is no such file. Copy the example first: auctions new {path}")
     text = decode(read_bytes(path, MOST_STUDY_BYTES), []).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)

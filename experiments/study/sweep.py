@@ -31,6 +31,8 @@ def _axes(sweep: Any) -> dict[str, list[tuple[Any, Any]]]:
         raise InputError('give a table such as "constraint.bidders" = [5, 10].')
     listed = {}
     for path, values in _flattened(sweep, ""):
+        if fold(path) in ("bidders", "rank"):
+            raise InputError(f'give the key\'s whole path, as in "constraint.{fold(path)}".')
         head, dot, rest = path.partition(".")
         head = match_name(head, [k for k in StudyKeys.model_fields if k not in _UNSWEEPABLE], "key")
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):

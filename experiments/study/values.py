@@ -1,6 +1,7 @@
 """Build `[values]`: a distribution for every bidder."""
 
 import copy
+import inspect
 import numbers
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
@@ -134,7 +135,14 @@ def _from_python(reference: Any, keys: dict[str, Any], inputs: Inputs) -> Distri
         return make(code, HALF_LINE if read.support is None else read.support)
     if read.support is not None:
         raise InputError('`support` applies only with form = "density" or form = "cdf".')
-    return from_quantile(code) if read.form == "quantile" else as_distribution(code)
+    if read.form == "quantile":
+        return from_quantile(code)
+    if inspect.isfunction(code) and code.__code__.co_argcount == 1:
+        raise InputError(
+            f"{code.__name__} takes one argument, so it is not a sampler f(rng, size). "
+            'Add form = "density", "cdf" or "quantile".'
+        )
+    return as_distribution(code)
 
 
 _FORMS: dict[str, Callable[[Any, dict[str, Any], Inputs], Distribution]] = {
