@@ -109,7 +109,7 @@ class Draws:
 def _spare_ties(for_values: bool, trials: int, bidders: int) -> Floats:
     """Without atoms a tie is a rounding accident, and one set of tie-breakers serves all chunks."""
     count = trials * bidders
-    return _spare(for_values, max(count.bit_length(), 18))[:count].reshape(trials, bidders)
+    return _spare(for_values, max(count.bit_length(), 20))[:count].reshape(trials, bidders)
 
 
 @lru_cache(maxsize=4)

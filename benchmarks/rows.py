@@ -128,9 +128,9 @@ def engines() -> Iterator[Row]:
 def workers() -> Iterator[Row]:
     units = {"kind": "uniform", "bidders": 10, "rank": 3}
     for name, constraint, trials, keys in (
-        ("one item, 100 bidders", ONE_ITEM, 1_500_000, {}),
-        ("graphic", {"kind": "graphic", "graph": GRAPH}, 200_000, {}),
-        ("SimPy engine", units, 20_000, {"engine": "simpy"}),
+        ("one item, 100 bidders", ONE_ITEM, 3_000_000, {}),
+        ("graphic", {"kind": "graphic", "graph": GRAPH}, 500_000, {}),
+        ("SimPy engine", units, 40_000, {"engine": "simpy"}),
     ):
         jobs = [study(constraint, trials, workers=count, **keys) for count in (2, 1)]
         two, one = best_seconds(*jobs, repeats=3)

@@ -1,26 +1,29 @@
 """How trials are cut into chunks, each of which has its own random streams.
 
 Sizes depend only on the size of the constraint, never on the number of trials, the engine or the
-workers. They start small, so that a short or slow study can still be shared out, and double every
-second chunk until the arrays of a chunk fill about a processor's cache.
+workers. They start small and grow in step with the trials so far, so that a study of any length
+can be shared out evenly. At their largest, threads seldom wait for the GIL and the arrays still fit
+a processor's cache.
 """
 
-_SMALLEST = 32
-_NUMBERS = 1 << 17
+_SMALLEST, _LARGEST = 32, 1 << 15
+_OF_EACH_SIZE = 6
+_NUMBERS = 1 << 19
 
 
 class Chunks:
     def __init__(self, width: int) -> None:
-        self._largest = max(1, min(_NUMBERS // width, _NUMBERS // 8))
-        self._growing = 2 * max(0, (self._largest // _SMALLEST).bit_length())
+        self._largest = max(1, min(_NUMBERS // width, _LARGEST))
+        self._growing = _OF_EACH_SIZE * max(0, (self._largest // _SMALLEST).bit_length())
 
     def size(self, chunk: int) -> int:
-        return _SMALLEST << (chunk // 2) if chunk < self._growing else self._largest
+        return _SMALLEST << (chunk // _OF_EACH_SIZE) if chunk < self._growing else self._largest
 
     def start(self, chunk: int) -> int:
         """How many trials come before this chunk."""
         early = min(chunk, self._growing)
-        while_growing = (_SMALLEST << (early // 2)) * (2 + early % 2) - 2 * _SMALLEST
+        doublings, since = divmod(early, _OF_EACH_SIZE)
+        while_growing = _SMALLEST * (((_OF_EACH_SIZE + since) << doublings) - _OF_EACH_SIZE)
         return while_growing + (chunk - early) * self._largest
 
     def holding(self, trial: int) -> int:

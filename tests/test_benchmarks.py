@@ -130,7 +130,7 @@ def test_graphic_payments_match_networkx():
 @pytest.mark.parametrize("kind", ["graphic", "matching"])
 def test_mean_myerson_payment_is_mean_virtual_surplus(kind, values):
     point = point_of({"kind": kind, "graph": nx.complete_graph(4)}, values=values)
-    draws = point.draws(40, range(16_000))
+    draws = point.draws(100, range(16_000))
     surplus, revenue, _ = run_benchmark("myerson", point.constraint, draws).totals(
         point.population.virtual_values(draws.values)
     )

@@ -65,7 +65,7 @@ def study(folder):
 @pytest.mark.parametrize("width", [1, 10, 100, 4096, 5000, 10**6])
 def test_chunks_tile_the_trials(width):
     chunks, start = Chunks(width), 0
-    for chunk in range(40):
+    for chunk in range(90):
         assert chunks.start(chunk) == start
         start += chunks.size(chunk)
         assert chunks.holding(chunks.start(chunk)) == chunks.holding(start - 1) == chunk

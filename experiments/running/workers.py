@@ -1,5 +1,6 @@
 """Where chunks run: here, on threads, in processes, or on a Dask cluster."""
 
+import math
 import os
 import signal
 import threading
@@ -81,7 +82,9 @@ class LocalWorkers:
     """Threads for compiled work, and processes for Python once it has proved slow enough."""
 
     _WORTH_PROCESSES = 4.0
-    """Seconds of work left, above which starting processes pays."""
+    """Seconds of work left, above which starting processes pays. Idle ones pay much sooner."""
+    _IDLE_SECONDS = 60
+    _processes_used_at = -math.inf
 
     def __init__(self, count: int | None) -> None:
         self.slots = count or loky.cpu_count()
@@ -94,11 +97,16 @@ class LocalWorkers:
     def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]":
         if self.slots > 1 and not point.holds_the_gil:
             return self._threads.submit(run_chunks, point, chunks)
-        if self.slots > 1 and (self._processes or self.seconds_left > self._WORTH_PROCESSES):
+        warm = time.monotonic() - LocalWorkers._processes_used_at < self._IDLE_SECONDS
+        enough = self._WORTH_PROCESSES / (10 if warm else 1)
+        if self.slots > 1 and (self._processes or self.seconds_left > enough):
             parcel = self._pack(point)
             if parcel is not None:
                 self._processes = self._processes or loky.get_reusable_executor(
-                    self.slots, timeout=60, initializer=_exit_with, initargs=(os.getpid(),)
+                    self.slots,
+                    timeout=self._IDLE_SECONDS,
+                    initializer=_exit_with,
+                    initargs=(os.getpid(),),
                 )
                 future: Future[Finished] = self._processes.submit(run_parcel, parcel, chunks)
                 self._pending = {each for each in self._pending if not each.done()} | {future}
@@ -119,6 +127,9 @@ class LocalWorkers:
         self._threads.shutdown(wait=False, cancel_futures=True)
         if any(not future.done() for future in self._pending):
             self._processes.shutdown(wait=False, kill_workers=True)
+            LocalWorkers._processes_used_at = -math.inf
+        elif self._processes is not None:
+            LocalWorkers._processes_used_at = time.monotonic()
 
 
 def _exit_with(parent: int) -> None:
