@@ -60,9 +60,16 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
         if key is not None and index == 0 and (joined or len(rows) <= 3):
             for _, row in (rows.iloc[[0, -1]] if joined else rows).iterrows():
                 text, at = literal(place(dict(row), [key]), 30), (row["welfare"], row["revenue"])
-                near_axis = at[0] < results.table["welfare"].max() / 4
-                side, offset = ("left", (7, -12)) if near_axis else ("right", (-6, 9))
-                ax.annotate(text, at, offset, textcoords="offset points", size=8, ha=side)
+                leader = {"arrowstyle": "-", "color": style.GREY, "linewidth": 0.6, "shrinkB": 4}
+                ax.annotate(
+                    text,
+                    at,
+                    (0, 30),
+                    textcoords="offset points",
+                    size=8,
+                    ha="center",
+                    arrowprops=leader,
+                )
     ax.set(xlabel="Mean welfare", ylabel="Mean revenue")
     ax.update_datalim([(0, 0)])
     ax.margins(0.08)
