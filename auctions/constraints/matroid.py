@@ -61,8 +61,15 @@ class Matroid(Constraint):
     def is_feasible(self, bidders: Iterable[int]) -> bool:
         chosen = np.zeros(self.bidders, np.bool_)
         chosen[list(bidders)] = True
-        order = np.concatenate([np.flatnonzero(chosen), np.flatnonzero(~chosen)])
-        return bool(self.greedy(order[None, :]).member[0, chosen].all())
+        return bool(self.greedy_among(np.flatnonzero(chosen))[chosen].all())
+
+    def greedy_among(self, order: Ints) -> Flags:
+        """Whom greedy takes when it is offered only the bidders in `order`."""
+        rest = np.ones(self.bidders, np.bool_)
+        rest[order] = False
+        everyone = np.concatenate([order, np.flatnonzero(rest)])
+        taken: Flags = self.greedy(everyone[None, :]).member[0] & ~rest
+        return taken
 
     @cached_property
     def rank(self) -> int:

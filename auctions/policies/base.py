@@ -1,7 +1,6 @@
 """What every policy offers, and what it is allowed to see."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -13,7 +12,7 @@ from agents.population import Population
 from auctions.coins import Coins
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
-from auctions.price_list import ListPricer, PriceList
+from auctions.price_list import PriceList
 from auctions.ties import Ranked
 
 PAPER = "Caramanis, Faw, Papadigenopoulos and Pountourakis (2021)"
@@ -136,7 +135,7 @@ class Policy:
         raise NotImplementedError
 
     def pricers(self, evidence: Evidence) -> Pricers:
-        return partial(ListPricer, self.price_list(evidence))
+        raise NotImplementedError
 
 
 class FixedPricer:

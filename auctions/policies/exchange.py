@@ -35,8 +35,6 @@ class Exchange(Policy):
         return one_price_each(*self.prices(evidence), self.constraint.resources)
 
     def pricers(self, evidence: Evidence) -> Pricers:
-        if self.has_price_list:
-            return super().pricers(evidence)
         price, tie = self.prices(evidence)
 
         def start(trial: int) -> Pricer:

@@ -21,7 +21,7 @@ def fractional_cover(matroid: Matroid, elements: Ints) -> tuple[Fraction, Flags]
         return Fraction(1), np.zeros((1, matroid.bidders), np.bool_)
     densest = elements
     while True:
-        density = Fraction(len(densest), int(_greedy(matroid, densest).sum()))
+        density = Fraction(len(densest), int(matroid.greedy_among(densest).sum()))
         cover, missing = _fill(matroid, elements, density)
         for element in np.repeat(np.arange(matroid.bidders), missing).tolist():
             if (denser := _place(matroid, cover, element)) is not None:
@@ -31,25 +31,13 @@ def fractional_cover(matroid: Matroid, elements: Ints) -> tuple[Fraction, Flags]
             return density, cover
 
 
-def _then_the_rest(matroid: Matroid, first: Ints) -> Ints:
-    rest = np.ones(matroid.bidders, np.bool_)
-    rest[first] = False
-    return np.concatenate([first, np.flatnonzero(rest)])[None, :]
-
-
-def _greedy(matroid: Matroid, order: Ints) -> Flags:
-    chosen = np.zeros(matroid.bidders, np.bool_)
-    chosen[order] = matroid.greedy(_then_the_rest(matroid, order)).member[0, order]
-    return chosen
-
-
 def _fill(matroid: Matroid, elements: Ints, density: Fraction) -> tuple[Flags, Ints]:
     missing = np.zeros(matroid.bidders, np.int64)
     missing[elements] = density.denominator
     cover = np.zeros((density.numerator, matroid.bidders), np.bool_)
     for row in cover:
         neediest = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
-        row[:] = _greedy(matroid, neediest)
+        row[:] = matroid.greedy_among(neediest)
         missing -= row
     return cover, missing
 
@@ -88,7 +76,7 @@ def _unreached_on_circuit(
     found: list[int] = []
     while True:
         order = np.array(early + found + late, np.int64)
-        rejected = order[~_greedy(matroid, order)[order]]
+        rejected = order[~matroid.greedy_among(order)[order]]
         if not len(rejected):
             return None
         if rejected[0] not in late:

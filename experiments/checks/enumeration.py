@@ -86,7 +86,9 @@ class Enumeration:
                 f"{self.most_cases:,} can be enumerated. Use fewer bidders, or `run`."
             )
         outcomes = list(itertools.product(*(coins.outcomes() for coins in policy.coins)))
-        self._chances = [math.prod((chance for _, chance in each), start=1) for each in outcomes]
+        chances = [math.prod((chance for _, chance in each), start=1) for each in outcomes]
+        self._chances = list(dict.fromkeys(chances))
+        self._kind_of_coin = np.array([self._chances.index(chance) for chance in chances])
         self._coins = [
             np.array([each[index][0] for each in outcomes], np.float64)
             for index in range(len(policy.coins))
@@ -96,10 +98,9 @@ class Enumeration:
 
     def policy_wins(self, instances: Floats, ties: Floats) -> Wins:
         wins: Wins = defaultdict(lambda: np.zeros(instances.shape, np.int64))
-        chances = list(dict.fromkeys(self._chances))
-        kind_of_coin = np.array([chances.index(chance) for chance in self._chances])
+        chances, kind_of_coin = self._chances, self._kind_of_coin
         self._cases_left = MOST_PYTHON_CASES * len(instances)
-        for instance, side, coin, fixed in _blocks(instances, ties, len(self._chances)):
+        for instance, side, coin, fixed in _blocks(instances, ties, len(kind_of_coin)):
             fixed |= {f"coins {index}": each[coin] for index, each in enumerate(self._coins)}
             for rows, chance, won in self._play(fixed):
                 for kind in np.unique(kind_of_coin[coin[rows]]):

@@ -6,6 +6,7 @@ conditions, and is checked against the bound on every one of them.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -74,11 +75,13 @@ def paper(
     `violated` is true if on some instance a whole 95% interval lies beyond a bound.
     """
 
-    def measure(setting: _Setting, claims: list[_Claim]) -> Iterator[dict[str, Any]]:
-        path = STUDIES / "paper" / f"{setting.study}.toml"
-        study = load_study(path, {"trials": trials, "seed": seed})
-        table = run(study, workers=workers).table
-        return (_row(setting, claim, study, table) for claim in claims)
+    @lru_cache(maxsize=1)  # the two unit-demand rows share a study
+    def played(name: str) -> tuple[Study, pd.DataFrame]:
+        study = load_study(STUDIES / "paper" / f"{name}.toml", {"trials": trials, "seed": seed})
+        return study, run(study, workers=workers).table
+
+    def measure(setting: _Setting, claims: list[_Claim]) -> list[dict[str, Any]]:
+        return [_row(setting, claim, *played(setting.study)) for claim in claims]
 
     rows = [row for setting in _SETTINGS for row in measure(setting, list(_CLAIMS))]
     tables = list(dict.fromkeys(claim.table for claim in _CLAIMS))

@@ -43,8 +43,9 @@ def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[floa
         raise InputError("every cell of the column is empty. Check `column`.")
     if len(complete) < len(rows):
         notices.append(f"skipped {counted(len(rows) - len(complete), 'row')} with a missing cell.")
+    footer = complete[-5:][0].number
     for row in complete:
-        words = _SUMMARIES if row.number >= complete[-5:][0].number else _SUBTOTALS
+        words = _SUMMARIES if row.number >= footer else _SUBTOTALS
         marks = [c for c in row.cells if isinstance(c, str) and c.casefold().rstrip(":") in words]
         if marks and marks[0] not in keys.where.values():
             raise InputError(

@@ -84,11 +84,11 @@ def _decimal_mark(rows: list[tuple[int, str, str, str]], delimiter: str | None, 
     for _, _, with_point, with_comma in rows:
         if not (with_point and with_comma):
             return "." if with_point else ","
+    # Programs write 1.250 for every row alike. Beside 950, it may well be 1250.
+    bare = any("." not in each for _, each, _, _ in rows)
     for row, cell, with_point, with_comma in rows:
         if with_point == with_comma:
             continue
-        # Programs write 1.250 for every row alike. Beside 950, it may well be 1250.
-        bare = any("." not in each for _, each, _, _ in rows)
         if "," in cell or delimiter == ";" or euro or (bare and delimiter != ","):
             raise InputError(
                 f"row {row}: {cell!r} could be {float(with_point):g} or {float(with_comma):g}. "

@@ -160,9 +160,9 @@ def _sniff(text: str, keys: FileKeys, wanted: set[str]) -> str | None:
             scores[None] = (header is not None, 0.45)
         elif header is not None and len(header.cells) > 1:
             scores[delimiter] = (True, fit)
-        elif rows and usual_width(rows) > 1 and not (delimiter == keys.decimal == ","):
+        elif rows and (width := usual_width(rows)) > 1 and not (delimiter == keys.decimal == ","):
             body = list(itertools.dropwhile(lambda row: len(row.cells) == 1, rows))
-            even = sum(len(row.cells) == usual_width(rows) for row in body) / len(body)
+            even = sum(len(row.cells) == width for row in body) / len(body)
             # Spaces also occur inside names and numbers, so they must fit clearly better.
             scores[delimiter] = (False, even * (0.7 if delimiter == " " else 1.0))
     return max(scores, key=scores.__getitem__)

@@ -65,10 +65,11 @@ def notebook_html(results: "Results") -> str:
 
 
 def _curve_figures(results: "Results") -> Iterator[tuple[str, Figure]]:
-    panels = plots.panels(results)[:_MOST_PANELS]
+    all_panels = plots.panels(results)
+    panels = all_panels[:_MOST_PANELS]
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
-    bars = 0 if plots.has_curves(results) else len(results.table) // len(plots.panels(results))
+    bars = 0 if plots.has_curves(results) else len(results.table) // len(all_panels)
     for measure in _CAPTIONS:
         if measure.endswith("_ratio") and results.table[measure].isna().all():
             continue

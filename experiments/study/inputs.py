@@ -22,7 +22,6 @@ class Inputs:
         self.folder = folder
         self.hashes: dict[str, str] = {}
         self.notices: list[str] = []
-        self.runs_user_code = False
         self._modules: dict[str, types.ModuleType] = {}
         self._built: dict[str, Any] = {}
 
@@ -45,7 +44,6 @@ class Inputs:
 
     def code(self, reference: Any) -> Any:
         """What `python = "mine.py:name"` names. From Python, it may be the object itself."""
-        self.runs_user_code = True
         if not isinstance(reference, str):
             return reference
         file, _, name = reference.rpartition(":")
