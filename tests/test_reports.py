@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import shutil
 import subprocess
 import sys
 import warnings
@@ -26,7 +25,6 @@ BASE = {
     "values": "expon",
     "trials": 200,
 }
-STORED = Path(__file__).parent / "stored"
 
 
 def test_new_run_report_and_nothing_is_overwritten(auctions):
@@ -170,21 +168,6 @@ def test_odd_studies_save_cleanly_and_load_whole(folder, keys):
         results = run(BASE | keys, out="out")
     pd.testing.assert_frame_equal(load("out").table, results.table, check_exact=True)
     assert "nan" not in repr(results).split()
-
-
-@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda path: path.name)
-def test_stored_results_and_their_studies_still_open(auctions, stored):
-    shutil.copytree(stored, "stored")
-    saved = pd.read_csv("stored/results.csv").select_dtypes("number")
-    pd.testing.assert_frame_equal(load("stored").table[saved.columns], saved)
-    auctions("report", "stored")
-    assert "Stored results" in Path("stored/report.html").read_text(encoding="utf-8")
-    again = run("stored/study.toml").table
-    pd.testing.assert_frame_equal(again[saved.columns], saved)
-
-
-def test_every_public_name_exists():
-    assert all(getattr(experiments, name) for name in experiments.__all__)
 
 
 def test_a_run_spares_other_plots_in_its_folder(folder):

@@ -1,0 +1,2 @@
+def price(constraint, samples, rng):
+    return samples[rng.integers(len(samples))]

@@ -1,0 +1,76 @@
+"""What release 1.0.0 promised. The files in `stored` were written by it, and never change."""
+
+import importlib
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments import load, run
+from experiments.running import workers
+
+STORED = Path(__file__).parent / "stored"
+NAMES = {
+    "agents": "Distribution InputError Mixture Points UserCodeError as_distribution from_cdf "
+    "from_density from_quantile from_sampler named",
+    "auctions": "Cographic Constraint Graphic Laminar Linear Matching OracleMatroid Partition "
+    "SingleItem Transversal TruncatedPartition Uniform UnitDemand",
+    "environments": "Outcome TrialView Visit",
+    "experiments": "InputError Results SamplePath audit certify describe load paper "
+    "plot_distribution plot_ratio plot_revenue plot_timeline plot_tradeoff plot_welfare run "
+    "stress trace two_bin_game",
+}
+
+
+def stored(pattern):
+    return pytest.mark.parametrize("path", sorted(STORED.glob(pattern)), ids=lambda p: p.stem)
+
+
+def assert_same_numbers(table, path):
+    saved = pd.read_csv(path)
+    columns = ["mechanism", *saved.select_dtypes("number").dropna(axis=1, how="all").columns]
+    pd.testing.assert_frame_equal(table[columns], saved[columns], check_dtype=False, rtol=1e-9)
+
+
+@pytest.mark.parametrize("package", NAMES)
+def test_every_name_imports_from_where_it_did(package):
+    module = importlib.import_module(package)
+    assert set(NAMES[package].split()) <= set(module.__all__)
+    assert all(getattr(module, name) for name in module.__all__)
+
+
+@stored("seeded/*.toml")
+def test_the_same_study_and_seed_give_the_same_numbers(path):
+    assert_same_numbers(run(path, workers=1).table, path.with_suffix(".csv"))
+
+
+@stored("format-*")
+def test_result_folders_open_whole_and_their_studies_run_again(auctions, path):
+    shutil.copytree(path, "stored")
+    assert_same_numbers(load("stored").table, "stored/results.csv")
+    auctions("report", "stored")
+    assert "Stored results" in Path("stored/report.html").read_text(encoding="utf-8")
+    assert_same_numbers(run("stored/study.toml").table, "stored/results.csv")
+    assert_same_numbers(
+        run("stored/study.toml", out="stored", resume=True).table, "stored/results.csv"
+    )
+
+
+@stored("killed-*")
+def test_a_killed_run_resumes_where_it_stopped(auctions, monkeypatch, path):
+    def record(point, chunk):
+        computed.append(chunk)
+        return simulate(point, chunk)
+
+    shutil.copytree(path, ".", dirs_exist_ok=True)
+    finished = json.loads(Path("out/checkpoint.json").read_text())["points"][0]["merged"]
+    simulate, computed = workers.simulate, []
+    monkeypatch.setattr(workers, "simulate", record)
+    assert "has changed" in auctions(
+        "run", "study.toml", "--out", "out", "--resume", "--trials", 7, status=2
+    )
+    auctions("run", "study.toml", "--out", "out", "--resume", "--workers", 1)
+    assert computed[0] == finished > 0
+    assert_same_numbers(load("out").table, "unbroken.csv")
