@@ -8,7 +8,7 @@ from agents.distributions.functions import from_cdf, from_quantile
 from agents.distributions.mixture import Mixture
 from agents.distributions.points import Points
 from agents.distributions.sampler import from_sampler
-from agents.errors import InputError, UserCodeError
+from agents.support.errors import InputError, UserCodeError
 
 __all__ = [
     "Distribution",

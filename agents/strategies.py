@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from agents.compiled import Floats
-from agents.errors import UserCodeError, call_user, checked_amount, name_of
+from agents.support.compiled import Floats
+from agents.support.errors import UserCodeError, call_user, checked_amount, name_of
 
 
 @dataclass(frozen=True, eq=False)

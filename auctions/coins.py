@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from agents.compiled import Floats
+from agents.support.compiled import Floats
 
 Chance = Fraction | float
 Outcome = tuple[Sequence[float], Chance]

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.errors import InputError
-from agents.lazy import lazy
-from agents.population import Population
+from agents.sources.population import Population
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
+from agents.support.lazy import lazy
 
 
 def stream(seed: int, purpose: str, *numbers: int) -> np.random.Generator:

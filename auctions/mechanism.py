@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from agents.population import Population
+from agents.sources.population import Population
 from auctions.policies.base import Policy
 from auctions.reserves import ReserveRule
 

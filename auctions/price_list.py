@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, step
+from agents.support.compiled import Floats, Ints, kernel, step
 from auctions.solvers.union_find import root, unite
 from auctions.ties import LOSES_TIES, Ranked, beats, tie_of
 

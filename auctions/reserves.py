@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.errors import InputError
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 from auctions.draws import Draws
 
 

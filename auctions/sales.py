@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, kernel
 
 NOBODY = -1
 

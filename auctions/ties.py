@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, kernel, routine, step
 
 LOSES_TIES = -1.0
 """The tie-breaker of a threshold that no sample set. Drawn ones lie between 0 and 1."""

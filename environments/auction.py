@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats
-from agents.errors import UserCodeError
-from agents.lazy import lazy
+from agents.support.compiled import Flags, Floats
+from agents.support.errors import UserCodeError
+from agents.support.lazy import lazy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
 from auctions.policies.base import Evidence, Pricers

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.compiled import kernel
+from agents.support.compiled import kernel
 from auctions.price_list import PriceList, commit, quote
 from auctions.sales import Sales, no_sales
 from auctions.ties import beats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints
+from agents.support.compiled import Floats, Ints
 from auctions.constraints.base import Constraint
 from auctions.constraints.unit_demand import UnitDemand
 

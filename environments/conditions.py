@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from agents.errors import name_of
 from agents.strategies import Strategy
+from agents.support.errors import name_of
 from environments.timing import Timing
 
 ORDERS = {

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints
-from agents.errors import UserCodeError, call_user, name_of
+from agents.support.compiled import Flags, Floats, Ints
+from agents.support.errors import UserCodeError, call_user, name_of
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.seller import Visit

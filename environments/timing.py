@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats
 from agents.distributions.base import Distribution
+from agents.support.compiled import Floats
 from auctions.draws import Draws
 
 

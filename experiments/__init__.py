@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from agents.errors import InputError
+    from agents.support.errors import InputError
     from experiments.checks.audit import audit
     from experiments.checks.certify import certify
     from experiments.checks.paper import paper
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from experiments.tracing import trace
 
 _HOMES = {
-    "agents.errors": "InputError",
+    "agents.support.errors": "InputError",
     "experiments.checks.audit": "audit",
     "experiments.checks.certify": "certify",
     "experiments.checks.paper": "paper",

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.compiled import Floats
 from agents.distributions.base import Distribution
-from agents.errors import InputError, located
-from agents.population import Group
+from agents.sources.population import Group
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, located
 from experiments.folders import MOST_PORTRAITS
 from experiments.study.load import Study, load_study
 from experiments.study.point import Point

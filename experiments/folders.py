@@ -5,7 +5,7 @@ import os
 import uuid
 from pathlib import Path
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 
 TABLE = "results.csv"
 RECORD = "run.json"

@@ -1,6 +1,6 @@
 """Limits on input, well above real use. Past one, a study is refused before anything is built."""
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 
 MOST_TRIALS = 10**12
 MOST_SWEEP_POINTS = 10_000

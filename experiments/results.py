@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from agents.errors import InputError, located
+from agents.support.errors import InputError, located
 from experiments import folders
 from experiments.reporting.spreadsheet import to_csv
 from experiments.version import VERSION

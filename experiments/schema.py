@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 
 
 def _not_a_flag(value: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Value distributions, one module for each way of giving one."""
+"""One bidder's values: a module for each way of giving them, and the numerics that all share."""

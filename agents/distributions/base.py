@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
-from agents.errors import InputError, located
-from agents.shape import NEGLIGIBLE, Shape, classify
-from agents.virtual import VirtualValues, iron
+from agents.distributions.curve import SurvivalCurve
+from agents.distributions.shape import NEGLIGIBLE, Shape, classify
+from agents.distributions.virtual import VirtualValues, iron
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, located
 
 
 class Distribution(ABC):

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
-from agents.shape import Shape
-from agents.survey import survey
-from agents.virtual import VirtualValues
+from agents.distributions.curve import SurvivalCurve
+from agents.distributions.shape import Shape
+from agents.distributions.survey import survey
+from agents.distributions.virtual import VirtualValues
+from agents.support.compiled import Floats
 
 _MHR = Shape(regular=True, mhr=True)
 _REGULAR = Shape(regular=True, mhr=False)

@@ -8,7 +8,7 @@ from agents.distributions.base import Distribution
 from agents.distributions.from_scipy import from_scipy, is_scipy
 from agents.distributions.points import observed
 from agents.distributions.sampler import from_sampler
-from agents.errors import InputError
+from agents.support.errors import InputError
 
 
 def as_distribution(source: Any) -> Distribution:

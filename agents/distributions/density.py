@@ -10,7 +10,6 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
 from agents.distributions.base import Distribution
 from agents.distributions.functions import (
     HALF_LINE,
@@ -19,7 +18,8 @@ from agents.distributions.functions import (
     checked_support,
     evaluate,
 )
-from agents.errors import InputError, located, name_of
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, located, name_of
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _PANELS_PER_OCTAVE = 16

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from agents.compiled import Floats
 from agents.distributions.base import Distribution
 from agents.distributions.closed_forms import NEVER_MHR, PARETO_FORMS, SHAPES, GeneralizedPareto
 from agents.distributions.density import from_density
 from agents.distributions.functions import FromSurvival
 from agents.distributions.lattice import Lattice
 from agents.distributions.points import Points
-from agents.errors import InputError, fold, match_name
-from agents.shape import Shape, classify
+from agents.distributions.shape import Shape, classify
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, fold, match_name
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 

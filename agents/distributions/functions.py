@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
-from agents.errors import InputError, UserCodeError, blame, name_of
-from agents.shape import NEGLIGIBLE
-from agents.survey import Survival, survey
+from agents.distributions.curve import SurvivalCurve
+from agents.distributions.shape import NEGLIGIBLE
+from agents.distributions.survey import Survival, survey
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, UserCodeError, blame, name_of
 
 HALF_LINE = (0.0, math.inf)
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agents.compiled import Floats
 from agents.distributions.points import Points
-from agents.errors import InputError
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 
 _MOST_POINTS = 1 << 21
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
+from agents.distributions.curve import SurvivalCurve
 from agents.distributions.points import checked_weights
-from agents.errors import InputError
-from agents.shape import Shape, classify
-from agents.survey import survey
+from agents.distributions.shape import Shape, classify
+from agents.distributions.survey import survey
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 
 
 class Mixture(Distribution):

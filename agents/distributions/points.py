@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
-from agents.errors import InputError
+from agents.distributions.curve import SurvivalCurve
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 
 LARGEST_VALUE = 1e100
 

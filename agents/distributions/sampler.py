@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.curve import SurvivalCurve
 from agents.distributions.base import Distribution
+from agents.distributions.curve import SurvivalCurve
 from agents.distributions.points import Points
-from agents.errors import InputError, UserCodeError, call_user, name_of
-from agents.shape import Shape
+from agents.distributions.shape import Shape
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, UserCodeError, call_user, name_of
 
 PILOT_DRAWS = 1 << 20
 

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
-from agents.compiled import Floats
-from agents.errors import InputError
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 from auctions.sales import Sales
 
 MOST_BIDDERS = 1_000_000

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints
-from agents.errors import InputError
+from agents.support.compiled import Ints
+from agents.support.errors import InputError
 
 Edges = Any
 """Pairs of vertex labels, or a networkx graph."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints, kernel, step
+from agents.support.compiled import Ints, kernel, step
 from auctions.constraints.edges import Edges, number_vertices
 from auctions.constraints.matroid import Basis, Matroid, empty_basis
 from auctions.price_list import FOREST, Resources, unit_resources

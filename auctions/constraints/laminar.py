@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints, kernel
-from agents.errors import InputError, located, match_name
+from agents.support.compiled import Ints, kernel
+from agents.support.errors import InputError, located, match_name
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 from auctions.price_list import NESTED, Resources

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints, kernel
-from agents.errors import InputError
+from agents.support.compiled import Ints, kernel
+from agents.support.errors import InputError
 from auctions.constraints.base import whole_number
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from agents.compiled import Floats, Ints
+from agents.support.compiled import Floats, Ints
 from auctions.constraints.base import Constraint
 from auctions.constraints.edges import Edges, number_vertices
 from auctions.price_list import MATCHING, Resources, unit_resources

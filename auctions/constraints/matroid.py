@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints, kernel
+from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.constraints.base import Constraint
 from auctions.price_list import Resources
 from auctions.sales import Sales, no_sales

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints
-from agents.errors import InputError, UserCodeError, call_user, name_of
+from agents.support.compiled import Ints
+from agents.support.errors import InputError, UserCodeError, call_user, name_of
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 
 _CHECK_ALL_UP_TO = 8

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Ints, kernel
-from agents.errors import InputError
+from agents.support.compiled import Ints, kernel
+from agents.support.errors import InputError
 from auctions.constraints.edges import Edges, by_label, number_sides
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, kernel
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Floats, Ints
-from agents.errors import InputError
+from agents.support.compiled import Floats, Ints
+from agents.support.errors import InputError
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.edges import Edges, number_sides
 from auctions.constraints.matching import Matching

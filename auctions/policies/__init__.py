@@ -1,6 +1,6 @@
 """Posted-price policies. Every policy in this folder registers itself."""
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 from auctions.constraints.base import Constraint
 from auctions.policies.base import Policy, Setting
 from auctions.registry import discover

@@ -5,10 +5,10 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.errors import InputError
-from agents.lazy import lazy
-from agents.population import Population
+from agents.sources.population import Population
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
+from agents.support.lazy import lazy
 from auctions.coins import Coins
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws

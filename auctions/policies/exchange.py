@@ -5,7 +5,7 @@ samples. So a member of that basis must beat its own sample, and any other bidde
 on the circuit that it closes.
 """
 
-from agents.compiled import Floats
+from agents.support.compiled import Floats
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform

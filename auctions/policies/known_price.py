@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.population import Population
+from agents.sources.population import Population
+from agents.support.compiled import Floats
 from auctions.constraints.base import Constraint
 from auctions.policies.base import Evidence, Policy, Setting
 from auctions.policies.max_sample import MaxSample

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints, kernel
+from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.coins import Flips
 from auctions.constraints.matroid import Matroid
 from auctions.policies.base import AZAR, PAPER, Evidence, Policy, Setting

@@ -9,7 +9,7 @@ A lower bid can then win where a higher one loses, so the rule is not truthful.
 
 import numpy as np
 
-from agents.compiled import Ints, kernel
+from agents.support.compiled import Ints, kernel
 from auctions.constraints.transversal import Transversal
 from auctions.policies.base import PAPER, Evidence, Policy
 from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources

@@ -13,7 +13,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from agents.errors import InputError, UserCodeError, call_user, checked_amount, name_of
+from agents.support.errors import InputError, UserCodeError, call_user, checked_amount, name_of
 from auctions.constraints.base import Constraint
 from auctions.policies.base import Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
 from auctions.ties import Ranked

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Ints
+from agents.support.compiled import Ints
 
 
 class Adjacency(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints, kernel, routine, step
+from agents.support.compiled import Flags, Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.cycles import MOST_EDGES, critical_weights, cycle_workspace
 from auctions.solvers.pairs import (

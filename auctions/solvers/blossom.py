@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.pairs import ABSENT, ZERO, Pairs, least_winning_weight, less, to_pairs
 

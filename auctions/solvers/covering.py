@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from agents.compiled import Flags, Ints
+from agents.support.compiled import Flags, Ints
 from auctions.constraints.matroid import Matroid
 
 

@@ -7,7 +7,7 @@ then the cheapest cycle through its node.
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.pairs import Pairs
 

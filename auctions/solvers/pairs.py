@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import Floats, step
+from agents.support.compiled import Floats, step
 
 Pairs = NDArray[np.complex128]
 

@@ -1,6 +1,6 @@
 """Union-find by size. `link` holds each element's parent, or at a root minus the size."""
 
-from agents.compiled import Ints, step
+from agents.support.compiled import Ints, step
 
 
 @step

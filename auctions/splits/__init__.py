@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 from auctions.constraints.matroid import Matroid
 from auctions.registry import discover
 from auctions.splits.base import Split

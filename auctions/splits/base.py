@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
 
-from agents.compiled import Ints
+from agents.support.compiled import Ints
 from auctions.coins import Coins
 from auctions.constraints.matroid import Matroid
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.compiled import Ints
-from agents.errors import InputError
+from agents.support.compiled import Ints
+from agents.support.errors import InputError
 from auctions.coins import Dice
 from auctions.constraints.matroid import NO_RIVAL, Matroid
 from auctions.solvers.covering import fractional_cover

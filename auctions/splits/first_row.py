@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, kernel
 from auctions.coins import Shuffle
 from auctions.constraints.graphic import Graphic
 from auctions.constraints.linear import Linear

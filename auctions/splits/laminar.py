@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.compiled import Flags, Ints, kernel
+from agents.support.compiled import Flags, Ints, kernel
 from auctions.coins import Flips
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid

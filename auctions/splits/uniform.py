@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.compiled import Ints, kernel
+from agents.support.compiled import Ints, kernel
 from auctions.coins import Dice
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.uniform import Uniform

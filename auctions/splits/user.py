@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from agents.compiled import Ints
-from agents.errors import UserCodeError, call_user, name_of
+from agents.support.compiled import Ints
+from agents.support.errors import UserCodeError, call_user, name_of
 from auctions.constraints.matroid import Matroid
 from auctions.splits.base import NO_PART, Split
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.price_list import PriceList, options
 from auctions.solvers.union_find import unite
 from auctions.ties import beats, sort_by

@@ -1,6 +1,6 @@
 """Split contenders into groups that share no resource, so that each can be searched alone."""
 
-from agents.compiled import Ints, step
+from agents.support.compiled import Ints, step
 from auctions.solvers.union_find import root
 
 

@@ -7,7 +7,7 @@ who fails a lazy reserve contributes 0.
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, kernel
 from auctions.price_list import NO_OPTION, PriceList, choose, options
 from auctions.ties import ascending
 from environments.bids import Bids

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from agents.errors import InputError, counted
 from agents.strategies import Strategy
+from agents.support.errors import InputError, counted
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
 from environments.auction import Auction

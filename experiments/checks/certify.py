@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.compiled import Floats
-from agents.errors import InputError, located
+from agents.support.compiled import Floats
+from agents.support.errors import InputError, located
 from auctions.mechanism import Mechanism
 from auctions.policies.known_price import MedianPrice
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Ints
-from agents.errors import InputError
+from agents.support.compiled import Flags, Floats, Ints
+from agents.support.errors import InputError
 from auctions.coins import Chance
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from agents.population import Population
+from agents.sources.population import Population
 from auctions.policies.base import Policy
 from experiments.bundled import STUDIES
 from experiments.running.runner import run

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from auctions.constraints.base import Constraint, whole_number
 from auctions.constraints.matching import Matching
 from auctions.constraints.partition import TruncatedPartition

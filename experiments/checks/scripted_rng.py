@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 
 
 class ScriptedRng:

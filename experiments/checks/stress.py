@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.compiled import Floats, Ints
-from agents.errors import InputError, located
+from agents.support.compiled import Floats, Ints
+from agents.support.errors import InputError, located
 from auctions.constraints.base import whole_number
 from auctions.draws import stream
 from experiments.checks.certify import exact_row

@@ -28,7 +28,7 @@ WorkerCount = Annotated[int | None, typer.Option(metavar="W", help="Default: all
 @contextlib.contextmanager
 def command(on_interrupt: str = "") -> Iterator["Console"]:
     """Yields the console. Bad input ends in a message and status 2, never in a traceback."""
-    from agents.errors import InputError
+    from agents.support.errors import InputError
     from experiments.reporting.terminal import make_console
     from experiments.reporting.wording import printable
     from experiments.running.progress import compiler_notice

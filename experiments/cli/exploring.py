@@ -26,7 +26,7 @@ def new(
 ) -> None:
     """Write a commented study file to start from."""
     with command() as console:
-        from agents.errors import InputError, match_name
+        from agents.support.errors import InputError, match_name
         from experiments.bundled import examples
         from experiments.folders import write_atomically
 

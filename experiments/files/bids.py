@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from agents.errors import InputError, counted, located, match_name
+from agents.support.errors import InputError, counted, located, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.schema import Whole

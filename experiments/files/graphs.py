@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from typing import Any
 
-from agents.errors import InputError, counted, match_name
+from agents.support.errors import InputError, counted, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, whole_readings
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.files.text import decode

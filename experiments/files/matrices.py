@@ -2,7 +2,7 @@
 
 import re
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from experiments.files.numbers import Cell, is_missing, is_number, plain_numerals
 from experiments.files.table import FileKeys, read_table, usual_width
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 
 Cell = str | float
 

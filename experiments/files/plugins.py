@@ -7,7 +7,7 @@ import types
 from collections.abc import Iterator
 from pathlib import Path
 
-from agents.errors import UserCodeError, blame
+from agents.support.errors import UserCodeError, blame
 
 
 def load_module(path: Path, source: str) -> tuple[types.ModuleType, list[Path]]:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from agents.errors import InputError, fold
+from agents.support.errors import InputError, fold
 from experiments.files.numbers import Cell, is_number
 from experiments.files.text import decode
 from experiments.files.workbooks import is_workbook, read_sheets

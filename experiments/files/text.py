@@ -6,7 +6,7 @@ import io
 import zlib
 from pathlib import Path
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from experiments.limits import require_at_most
 
 _MARKS = (

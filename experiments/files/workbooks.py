@@ -5,7 +5,7 @@ import zipfile
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 from experiments.files.numbers import Cell
 from experiments.limits import MOST_FILE_BYTES, require_at_most
 

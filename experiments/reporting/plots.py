@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 from experiments.reporting import style
 from experiments.reporting.style import literal
 from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place, short

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from experiments.folders import write_atomically
 from experiments.reporting.wording import printable
 

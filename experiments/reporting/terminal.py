@@ -10,7 +10,7 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from agents.errors import counted
+from agents.support.errors import counted
 from experiments.reporting import wording
 from experiments.reporting.wording import number, printable, short, with_interval
 

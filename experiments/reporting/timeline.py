@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from agents.errors import InputError, match_name
+from agents.support.errors import InputError, match_name
 from experiments.reporting import style
 
 _MARKS = {

@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from experiments.folders import CHECKPOINT, write_atomically
 from experiments.running.tally import Tally
 from experiments.study.load import Study

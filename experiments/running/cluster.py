@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from typing import Any
 
-from agents.errors import InputError
+from agents.support.errors import InputError
 from experiments.running.workers import Finished, Parcel, run_parcel
 from experiments.study.point import Point
 from experiments.version import VERSION

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, kernel
+from agents.support.compiled import Floats, kernel
 
 Z_95 = 1.959963984540054
 

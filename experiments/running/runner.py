@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from agents.errors import InputError, located
+from agents.support.errors import InputError, located
 from auctions.constraints.base import whole_number
 from experiments import folders
 from experiments.results import Results, load

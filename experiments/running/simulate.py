@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.compiled import Floats
+from agents.support.compiled import Floats
 from auctions.benchmarks import run_benchmark
 from environments.auction import Auction
 from experiments.running import moments

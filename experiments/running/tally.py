@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Floats
+from agents.support.compiled import Floats
 from experiments.running import moments
 from experiments.running.moments import NO_RATIO, REVENUE, WELFARE, Ratio
 from experiments.study.point import Point

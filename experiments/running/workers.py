@@ -15,8 +15,8 @@ import cloudpickle
 import loky
 import numpy as np
 
-from agents.compiled import Floats
-from agents.errors import InputError
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 from experiments.running.simulate import simulate
 from experiments.study.point import Point
 

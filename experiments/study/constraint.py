@@ -7,7 +7,7 @@ from typing import Any, get_origin
 
 import numpy as np
 
-from agents.errors import InputError, fold, located, match_name
+from agents.support.errors import InputError, fold, located, match_name
 from auctions.constraints import CONSTRAINTS
 from auctions.constraints.base import Constraint
 from experiments.files.graphs import GraphKeys, read_graph

@@ -9,7 +9,7 @@ from typing import Any
 
 import networkx as nx
 
-from agents.errors import InputError, fold, match_name
+from agents.support.errors import InputError, fold, match_name
 from auctions.constraints.base import MOST_BIDDERS
 from experiments.limits import require_at_most
 from experiments.schema import spelled

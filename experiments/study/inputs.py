@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from agents.errors import InputError, located, match_name
+from agents.support.errors import InputError, located, match_name
 from experiments.files.plugins import load_module
 from experiments.files.text import decode, read_bytes
 from experiments.limits import MOST_FILE_BYTES, MOST_STUDY_BYTES

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from agents.errors import fold
+from agents.support.errors import fold
 from experiments.study.load import Study
 
 

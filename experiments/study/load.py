@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from agents.errors import InputError, located
+from agents.support.errors import InputError, located
 from auctions.policies.base import Setting
 from experiments.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint

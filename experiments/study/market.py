@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from agents.distributions.base import Distribution
-from agents.errors import InputError, located, match_name
 from agents.strategies import Strategy
+from agents.support.errors import InputError, located, match_name
 from auctions.constraints.base import Constraint
 from environments.conditions import ORDERS, Conditions
 from environments.timing import Timing

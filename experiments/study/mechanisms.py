@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from agents.errors import InputError, fold, located
+from agents.support.errors import InputError, fold, located
 from auctions.benchmarks import BENCHMARKS
 from auctions.mechanism import Mechanism
 from auctions.policies import make_policy

@@ -16,7 +16,7 @@ from pydantic import BaseModel
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import as_distribution
 from agents.distributions.from_scipy import is_scipy
-from agents.errors import name_of
+from agents.support.errors import name_of
 from auctions.constraints.base import Constraint
 
 _SETTINGS = (int, float, str, tuple, np.ndarray)

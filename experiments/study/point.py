@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.compiled import Floats
-from agents.errors import InputError
-from agents.population import Population
+from agents.sources.population import Population
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.mechanism import Guarantee, Mechanism

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from agents.errors import InputError, fold
+from agents.support.errors import InputError, fold
 from experiments.bundled import examples
 from experiments.files.text import decode, read_bytes
 from experiments.limits import MOST_NESTING, MOST_STUDY_BYTES

@@ -13,8 +13,8 @@ from agents.distributions.from_scipy import named
 from agents.distributions.functions import HALF_LINE, from_cdf, from_quantile
 from agents.distributions.mixture import Mixture
 from agents.distributions.points import Points
-from agents.errors import InputError, fold, located
-from agents.population import Population
+from agents.sources.population import Population
+from agents.support.errors import InputError, fold, located
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from experiments.files.bids import BidKeys, read_bids
 from experiments.schema import Model, one_of, spelled

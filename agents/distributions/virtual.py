@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
-from agents.compiled import Floats, kernel
-from agents.curve import Pieces, SurvivalCurve
-from agents.lookup import Lookup, locate, make_lookup
+from agents.distributions.curve import Pieces, SurvivalCurve
+from agents.distributions.lookup import Lookup, locate, make_lookup
+from agents.support.compiled import Floats, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from agents.curve import NOISE, Pieces, SurvivalCurve
-from agents.virtual import revenue_slopes
+from agents.distributions.curve import NOISE, Pieces, SurvivalCurve
+from agents.distributions.virtual import revenue_slopes
 
 NEGLIGIBLE = 1e-6
 _TOLERANCE = 1e-7

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints, step
+from agents.support.compiled import Floats, Ints, step
 
 _MOST_CELLS = 1 << 16
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, kernel
-from agents.lookup import Lookup, locate, make_lookup
+from agents.distributions.lookup import Lookup, locate, make_lookup
+from agents.support.compiled import Floats, kernel
 
 NOISE = 2.0**-52
 """The rounding error of a height that was computed as 1 - CDF."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Ints
 from agents.distributions.base import Distribution
+from agents.support.compiled import Floats, Ints
 
 
 class Group(NamedTuple):

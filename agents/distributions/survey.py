@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
-from agents.curve import NOISE, SurvivalCurve
-from agents.errors import InputError
+from agents.distributions.curve import NOISE, SurvivalCurve
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
 
 _TOLERANCE = 1e-7
 _FLOOR = 1e-12

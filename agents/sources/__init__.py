@@ -1,0 +1,1 @@
+"""Where the bidders of a trial come from."""

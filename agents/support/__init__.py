@@ -1,0 +1,1 @@
+"""What every package needs, and nothing about auctions: errors, compiling and laziness."""
