@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from agents.sources.population import Population
-from auctions.policies.base import Policy
+from auctions.posted.base import Policy
 from auctions.reserves import ReserveRule
 
 

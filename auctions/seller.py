@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from auctions.policies.base import Pricer
+from auctions.posted.base import Pricer
 from auctions.ties import Ranked, tie_of
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from auctions.policies import POLICIES
+from auctions.posted import POLICIES
 from auctions.splits import SPLITS
 
 PAGE = Path(__file__).with_name("policies.md")

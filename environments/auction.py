@@ -12,7 +12,7 @@ from agents.support.errors import UserCodeError
 from agents.support.lazy import lazy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
-from auctions.policies.base import Evidence, Pricers
+from auctions.posted.base import Evidence, Pricers
 from auctions.price_list import ListPricer, PriceList
 from auctions.sales import Sales, no_sales
 from auctions.seller import Answer, Outcome, Seller, Visit

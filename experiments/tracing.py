@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from auctions.benchmarks import run_benchmark
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
+from auctions.sealed.benchmarks import run_benchmark
 from auctions.seller import Outcome
 from environments.auction import Auction
 from environments.conditions import Conditions

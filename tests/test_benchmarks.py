@@ -11,7 +11,7 @@ from oracles import best_set, best_weight, discrete_virtual_values, feasible, fe
 import auctions
 from agents import Points
 from agents.sources.population import Population
-from auctions.benchmarks import myerson, run_benchmark, vcg
+from auctions.sealed.benchmarks import myerson, run_benchmark, vcg
 from experiments import trace
 
 

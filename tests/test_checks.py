@@ -12,8 +12,8 @@ import pytest
 from instances import point_of
 from user_code import Auctioneer, FirstPrice, Overcharge, SecretCeiling, SellsToAll, random_sample
 
-from auctions.policies import fitting
-from auctions.policies.partition import Partition
+from auctions.posted import fitting
+from auctions.posted.partition import Partition
 from experiments import InputError, audit, certify, stress, trace
 
 

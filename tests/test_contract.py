@@ -9,7 +9,7 @@ from instances import CONSTRAINTS, RESERVES, SEEDS, VALUES, auction_of, point_of
 from oracles import feasible
 
 import auctions.constraints
-from auctions.policies import POLICIES
+from auctions.posted import POLICIES
 from environments import batch
 from environments.auction import EngineMismatchError
 from environments.conditions import ORDERS

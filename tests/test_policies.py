@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from instances import CONSTRAINTS, MATROIDS, SEEDS, auction_of, point_of, serve
 from oracles import best_weight, feasible, feasible_sets
 
-from auctions.policies.base import Evidence
+from auctions.posted.base import Evidence
 from experiments import InputError, run, trace
 
 

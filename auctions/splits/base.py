@@ -10,7 +10,7 @@ from auctions.coins import Coins
 from auctions.constraints.matroid import Matroid
 
 if TYPE_CHECKING:
-    from auctions.policies.base import Evidence
+    from auctions.posted.base import Evidence
 
 NO_PART = -1
 

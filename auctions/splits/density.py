@@ -18,7 +18,7 @@ from auctions.solvers.covering import fractional_cover
 from auctions.splits.base import NO_PART, Split
 
 if TYPE_CHECKING:
-    from auctions.policies.base import Evidence
+    from auctions.posted.base import Evidence
 
 MOST_BIDDERS = 2000
 

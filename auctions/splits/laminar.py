@@ -18,7 +18,7 @@ from auctions.constraints.matroid import Matroid
 from auctions.splits.base import NO_PART, Split
 
 if TYPE_CHECKING:
-    from auctions.policies.base import Evidence
+    from auctions.posted.base import Evidence
 
 
 class NearestAnchor(Split):

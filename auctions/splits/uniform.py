@@ -12,7 +12,7 @@ from auctions.constraints.uniform import Uniform
 from auctions.splits.base import Split
 
 if TYPE_CHECKING:
-    from auctions.policies.base import Evidence
+    from auctions.posted.base import Evidence
 
 
 class RandomParts(Split):

@@ -9,8 +9,8 @@ import math
 from collections.abc import Callable
 
 from auctions.constraints.matroid import Matroid
-from auctions.policies.base import Policy
-from auctions.policies.user import UserPricer
+from auctions.posted.base import Policy
+from auctions.posted.user import UserPricer
 from auctions.seller import Answer, Outcome, Seller, Visit
 from environments.conditions import Conditions
 

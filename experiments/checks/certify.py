@@ -11,7 +11,7 @@ import pandas as pd
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
 from auctions.mechanism import Mechanism
-from auctions.policies.known_price import MedianPrice
+from auctions.posted.known_price import MedianPrice
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
 from experiments.study.load import Study, load_study
 from experiments.study.source import StudySource

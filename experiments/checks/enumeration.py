@@ -19,8 +19,8 @@ from auctions.coins import Chance
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
-from auctions.policies.base import Evidence
-from auctions.policies.exchange import Exchange
+from auctions.posted.base import Evidence
+from auctions.posted.exchange import Exchange
 from auctions.reserves import RESERVES
 from auctions.sales import Sales
 from auctions.ties import ascending

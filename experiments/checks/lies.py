@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auctions.benchmarks import run_benchmark
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
+from auctions.sealed.benchmarks import run_benchmark
 from auctions.seller import Seller, Visit
 from environments.auction import Auction
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from agents.sources.population import Population
-from auctions.policies.base import Policy
+from auctions.posted.base import Policy
 from experiments.bundled import STUDIES
 from experiments.running.runner import run
 from experiments.study.load import Study, load_study

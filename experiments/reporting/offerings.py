@@ -2,10 +2,10 @@
 
 import tomllib
 
-from auctions.benchmarks import BENCHMARKS
 from auctions.constraints import CONSTRAINTS
-from auctions.policies import POLICIES
+from auctions.posted import POLICIES
 from auctions.reserves import RESERVES
+from auctions.sealed.benchmarks import BENCHMARKS
 from auctions.splits import SPLITS
 from environments.conditions import ORDERS
 from experiments.bundled import examples

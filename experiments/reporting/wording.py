@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from auctions.benchmarks import BENCHMARKS
+from auctions.sealed.benchmarks import BENCHMARKS
 
 BENCHMARK_TITLES = {"vcg": "VCG", "myerson": "Myerson"}
 

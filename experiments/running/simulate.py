@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions.benchmarks import run_benchmark
+from auctions.sealed.benchmarks import run_benchmark
 from environments.auction import Auction
 from experiments.running import moments
 from experiments.study.point import Point

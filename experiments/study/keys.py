@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from auctions.benchmarks import BENCHMARKS
 from auctions.reserves import RESERVES
+from auctions.sealed.benchmarks import BENCHMARKS
 from environments.conditions import OBJECTIVES, SEARCH_BUDGET
 from experiments.limits import MOST_MECHANISMS, MOST_TRIALS
 from experiments.schema import Model, Real, Whole, one_of

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from agents.support.errors import InputError, located
-from auctions.policies.base import Setting
+from auctions.posted.base import Setting
 from experiments.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from agents.support.errors import InputError, fold, located
-from auctions.benchmarks import BENCHMARKS
 from auctions.mechanism import Mechanism
-from auctions.policies import make_policy
-from auctions.policies.base import Policy, Setting
-from auctions.policies.user import UserPolicy
+from auctions.posted import make_policy
+from auctions.posted.base import Policy, Setting
+from auctions.posted.user import UserPolicy
 from auctions.reserves import RESERVES
+from auctions.sealed.benchmarks import BENCHMARKS
 from auctions.splits.user import SplitCode
 from experiments.study.inputs import Inputs
 from experiments.study.keys import MechanismKeys, SplitKeys

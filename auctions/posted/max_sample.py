@@ -2,7 +2,7 @@
 
 from auctions.constraints.base import Constraint
 from auctions.constraints.uniform import Uniform
-from auctions.policies.base import Evidence, Policy
+from auctions.posted.base import Evidence, Policy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
 
 

@@ -2,7 +2,7 @@
 
 from agents.support.errors import InputError, match_name
 from auctions.constraints.base import Constraint
-from auctions.policies.base import Policy, Setting
+from auctions.posted.base import Policy, Setting
 from auctions.registry import discover
 
 POLICIES: dict[str, type[Policy]] = discover(__name__, Policy, "name")

@@ -7,8 +7,8 @@ import numpy as np
 from agents.sources.population import Population
 from agents.support.compiled import Floats
 from auctions.constraints.base import Constraint
-from auctions.policies.base import Evidence, Policy, Setting
-from auctions.policies.max_sample import MaxSample
+from auctions.posted.base import Evidence, Policy, Setting
+from auctions.posted.max_sample import MaxSample
 from auctions.price_list import PriceList, one_price_for_all
 from auctions.ties import LOSES_TIES
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from agents.support.compiled import Ints, kernel
 from auctions.constraints.transversal import Transversal
-from auctions.policies.base import PAPER, Evidence, Policy
+from auctions.posted.base import PAPER, Evidence, Policy
 from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources
 from auctions.ties import ascending
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from agents.support.errors import InputError, UserCodeError, call_user, checked_amount, name_of
 from auctions.constraints.base import Constraint
-from auctions.policies.base import Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
+from auctions.posted.base import Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
 from auctions.ties import Ranked
 
 

@@ -9,7 +9,7 @@ from agents.support.compiled import Floats
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform
-from auctions.policies.base import PAPER, Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
+from auctions.posted.base import PAPER, Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
 from auctions.price_list import PriceList, one_price_each, thresholds
 from auctions.ties import Ranked
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.support.compiled import Ints, kernel
 from auctions.constraints.matching import Matching
-from auctions.policies.base import PAPER, Evidence, Policy
+from auctions.posted.base import PAPER, Evidence, Policy
 from auctions.price_list import PriceList, one_price_each, thresholds
 from auctions.ties import ascending
 

@@ -13,7 +13,7 @@ import numpy as np
 from auctions.coins import Flips
 from auctions.constraints.base import Constraint
 from auctions.constraints.matching import Matching
-from auctions.policies.base import AZAR, Evidence, Policy, Setting
+from auctions.posted.base import AZAR, Evidence, Policy, Setting
 from auctions.price_list import PriceList, one_price_each
 from auctions.solvers.bipartite import entry_prices
 

@@ -1,7 +1,7 @@
 """k identical units, all priced at the k-th largest sample."""
 
 from auctions.constraints.uniform import Uniform
-from auctions.policies.base import Evidence, Policy
+from auctions.posted.base import Evidence, Policy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
 from auctions.ties import kth_largest
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from auctions.constraints.matroid import Matroid
 from auctions.draws import stream
-from auctions.policies.base import Evidence, Policy, Pricers, Setting
+from auctions.posted.base import Evidence, Policy, Pricers, Setting
 
 DRAWS = 1000
 _MOST_REMEMBERED = 2_000_000

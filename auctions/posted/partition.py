@@ -11,7 +11,7 @@ import numpy as np
 from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.coins import Flips
 from auctions.constraints.matroid import Matroid
-from auctions.policies.base import AZAR, PAPER, Evidence, Policy, Setting
+from auctions.posted.base import AZAR, PAPER, Evidence, Policy, Setting
 from auctions.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
 from auctions.splits import make_split
 from auctions.splits.user import UserSplit

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from auctions.constraints.uniform import Uniform
-from auctions.policies.base import AZAR, Evidence, Policy
+from auctions.posted.base import AZAR, Evidence, Policy
 from auctions.price_list import (
     FIRST_FREE,
     PriceList,

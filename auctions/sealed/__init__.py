@@ -1,0 +1,1 @@
+"""Sealed-bid rules, one to a file."""
