@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.measure import best_seconds, process, repeated, show_seconds, study
-from experiments.bundled import STUDIES
+from experiments.study.bundled import STUDIES
 
 AUCTIONS = str(Path(sys.executable).with_name("auctions"))
 GRAPH = nx.gnm_random_graph(30, 100, seed=0)

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from agents.support.errors import InputError
+    from experiments.api.results import Results, load
+    from experiments.api.run import run
     from experiments.checks.audit import audit
     from experiments.checks.certify import certify
     from experiments.checks.paper import paper
     from experiments.checks.sample_path import SamplePath, two_bin_game
     from experiments.checks.stress import stress
-    from experiments.describing import describe
     from experiments.reporting.plots import plot_ratio, plot_revenue, plot_tradeoff, plot_welfare
     from experiments.reporting.portrait import plot_distribution
     from experiments.reporting.timeline import plot_timeline
-    from experiments.results import Results, load
-    from experiments.running.runner import run
-    from experiments.tracing import trace
+    from experiments.results.describing import describe
+    from experiments.results.tracing import trace
 
 _HOMES = {
     "agents.support.errors": "InputError",
@@ -28,13 +28,13 @@ _HOMES = {
     "experiments.checks.paper": "paper",
     "experiments.checks.sample_path": "SamplePath two_bin_game",
     "experiments.checks.stress": "stress",
-    "experiments.describing": "describe",
+    "experiments.results.describing": "describe",
     "experiments.reporting.plots": "plot_ratio plot_revenue plot_tradeoff plot_welfare",
     "experiments.reporting.portrait": "plot_distribution",
     "experiments.reporting.timeline": "plot_timeline",
-    "experiments.results": "Results load",
-    "experiments.running.runner": "run",
-    "experiments.tracing": "trace",
+    "experiments.api.results": "Results load",
+    "experiments.api.run": "run",
+    "experiments.results.tracing": "trace",
 }
 
 __all__ = [

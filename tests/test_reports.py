@@ -17,7 +17,7 @@ from scipy import stats
 
 import experiments
 from experiments import load, run, trace
-from experiments.bundled import examples
+from experiments.study.bundled import examples
 from experiments.study.load import load_study
 
 BASE = {

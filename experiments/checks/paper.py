@@ -14,8 +14,8 @@ import pandas as pd
 
 from agents.sources.population import Population
 from auctions.posted.base import Policy
-from experiments.bundled import STUDIES
-from experiments.running.runner import run
+from experiments.api.run import run
+from experiments.study.bundled import STUDIES
 from experiments.study.load import Study, load_study
 
 

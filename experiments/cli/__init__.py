@@ -31,7 +31,7 @@ app.command("list")(exploring.list_offerings)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from experiments.version import VERSION
+        from experiments.files.version import VERSION
 
         typer.echo(f"prophet-auctions {VERSION}")
         raise typer.Exit

@@ -96,7 +96,7 @@ def paper(
     """Measure the paper's tables."""
     with command() as console:
         from experiments.checks import paper as measuring
-        from experiments.folders import images, write_atomically
+        from experiments.files.folders import images, write_atomically
         from experiments.reporting.paper_tables import paper_figure, print_paper
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.style import save_figure
@@ -116,7 +116,7 @@ def paper(
 
 def _save(study: dict[str, Any], comment: str, out: Path | None, name: str) -> Path:
     """Save an instance under a name that is not taken."""
-    from experiments.folders import numbered, write_atomically
+    from experiments.files.folders import numbered, write_atomically
     from experiments.study.instance_file import as_toml
 
     wanted = out if out and out.suffix == ".toml" else (out or Path("results")) / f"{name}.toml"

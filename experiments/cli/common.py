@@ -56,7 +56,7 @@ def _default_folder(name: str) -> Path:
 @contextlib.contextmanager
 def run_folder(out: Path | None, name: str, *, resume: bool, overwrite: bool) -> Iterator[Path]:
     """By default a new folder, which goes again if it stays empty. To resume, the latest."""
-    from experiments import folders
+    from experiments.files import folders
 
     usual = _default_folder(name)
     if out is not None or overwrite:
@@ -76,7 +76,7 @@ def run_folder(out: Path | None, name: str, *, resume: bool, overwrite: bool) ->
 
 
 def output_folder(out: Path | None, name: str, overwrite: bool, files: tuple[str, ...]) -> Path:
-    from experiments.folders import numbered, require_unused
+    from experiments.files.folders import numbered, require_unused
 
     folder = out or numbered(_default_folder(name))[0 if overwrite else -1]
     require_unused(folder, overwrite=overwrite, names=files)

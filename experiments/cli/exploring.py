@@ -27,8 +27,8 @@ def new(
     """Write a commented study file to start from."""
     with command() as console:
         from agents.support.errors import InputError, match_name
-        from experiments.bundled import examples
-        from experiments.folders import write_atomically
+        from experiments.files.folders import write_atomically
+        from experiments.study.bundled import examples
 
         source = examples()[match_name(example, examples(), "example")]
         target = out or Path(source.name)
@@ -67,13 +67,13 @@ def trace(
 ) -> None:
     """Tell the story of one auction, and draw its timeline."""
     with command() as console:
-        from experiments import tracing
-        from experiments.folders import images, write_atomically
+        from experiments.files.folders import images, write_atomically
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.stories import print_trace
         from experiments.reporting.style import save_figure
         from experiments.reporting.terminal import print_notices
         from experiments.reporting.timeline import timeline_figure
+        from experiments.results import tracing
         from experiments.study.load import load_study
 
         loaded = load_study(study, {"seed": seed})
@@ -93,12 +93,12 @@ def trace(
 def describe(study: StudyFile, out: Out = None, overwrite: Overwrite = False) -> None:
     """Describe and plot a study's distributions."""
     with command() as console:
-        from experiments import describing
-        from experiments.folders import FIGURES, MOST_PORTRAITS, images
+        from experiments.files.folders import FIGURES, MOST_PORTRAITS, images
         from experiments.reporting.portrait import portrait_figure
         from experiments.reporting.stories import print_description
         from experiments.reporting.style import save_figure
         from experiments.reporting.terminal import print_notices
+        from experiments.results import describing
         from experiments.study.load import load_study
 
         loaded = load_study(study)

@@ -35,9 +35,9 @@ def run(
 ) -> None:
     """Run a study, and write its table, plots and report."""
     with command("Finished chunks are kept: add --resume to carry on.") as console:
-        from experiments import folders
+        from experiments.api import run as runner
+        from experiments.files import folders
         from experiments.reporting.terminal import print_results
-        from experiments.running import runner
         from experiments.study.load import load_study
 
         loaded = load_study(study, {"trials": trials, "seed": seed, "precision": precision})
@@ -61,9 +61,9 @@ def report(
 ) -> None:
     """Rebuild the plots and report from stored results."""
     with command() as console:
+        from experiments.api.results import load
         from experiments.reporting.report import write_report
         from experiments.reporting.terminal import print_results
-        from experiments.results import load
 
         folder = folder.parent if folder.is_file() else folder
         results = load(folder)

@@ -9,8 +9,8 @@ from typing import Any
 
 from agents.support.errors import InputError, counted, located, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
+from experiments.files.schema import Whole
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
-from experiments.schema import Whole
 
 Column = str | Whole
 _SUBTOTALS = {"subtotal", "sub-total", "grand total"}

@@ -8,10 +8,10 @@ from typing import Any
 
 from agents.support.errors import InputError, counted, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, whole_readings
+from experiments.files.schema import Whole
 from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
 from experiments.files.text import decode
 from experiments.files.workbooks import is_workbook
-from experiments.schema import Whole
 
 _END_NAMES = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("tail", "head"), ("start", "end"),

@@ -11,9 +11,9 @@ from typing import Literal, NamedTuple
 
 from agents.support.errors import InputError, fold
 from experiments.files.numbers import Cell, is_number
+from experiments.files.schema import Model, Whole
 from experiments.files.text import decode
 from experiments.files.workbooks import is_workbook, read_sheets
-from experiments.schema import Model, Whole
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NAMED_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": None}

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 from agents.support.errors import InputError
-from experiments.limits import require_at_most
+from experiments.files.limits import require_at_most
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

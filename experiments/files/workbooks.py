@@ -6,8 +6,8 @@ import zipfile
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from agents.support.errors import InputError, match_name
+from experiments.files.limits import MOST_FILE_BYTES, require_at_most
 from experiments.files.numbers import Cell
-from experiments.limits import MOST_FILE_BYTES, require_at_most
 
 NumberedRows = list[tuple[int, list[Cell]]]
 

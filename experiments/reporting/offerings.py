@@ -8,7 +8,7 @@ from auctions.reserves import RESERVES
 from auctions.sealed.benchmarks import BENCHMARKS
 from auctions.splits import SPLITS
 from environments.conditions import ORDERS
-from experiments.bundled import examples
+from experiments.study.bundled import examples
 from experiments.study.constraint import keys_of
 
 _VALUES = {

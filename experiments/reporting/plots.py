@@ -21,7 +21,7 @@ from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place, sho
 from experiments.running.moments import Z_95
 
 if TYPE_CHECKING:
-    from experiments.results import Results
+    from experiments.api.results import Results
 
 Where = Mapping[str, Any] | None
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from agents.distributions.coerce import as_distribution
-from experiments.describing import curves
 from experiments.reporting import style
+from experiments.results.describing import curves
 
 
 def plot_distribution(distribution: Any, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from matplotlib.figure import Figure
 
-from experiments import folders
+from experiments.api.results import frame_from_json
+from experiments.files import folders
 from experiments.reporting import plots, style, wording
 from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
-from experiments.results import frame_from_json
 from experiments.study.instance_file import as_toml
 
 if TYPE_CHECKING:
-    from experiments.results import Results
+    from experiments.api.results import Results
 
 _MOST_PANELS = 12
 _MOST_ROWS = 2000

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from agents.support.errors import InputError
-from experiments.folders import write_atomically
+from experiments.files.folders import write_atomically
 from experiments.reporting.wording import printable
 
 # Okabe and Ito's palette. Markers differ too, so colour is never the only cue.

@@ -15,7 +15,7 @@ from experiments.reporting import wording
 from experiments.reporting.wording import number, printable, short, with_interval
 
 if TYPE_CHECKING:
-    from experiments.results import Results
+    from experiments.api.results import Results
 
 _MOST_ROWS = 150
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it

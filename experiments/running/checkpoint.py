@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from agents.support.errors import InputError
-from experiments.folders import CHECKPOINT, write_atomically
+from experiments.files.folders import CHECKPOINT, write_atomically
+from experiments.files.version import VERSION
 from experiments.running.tally import Tally
 from experiments.study.load import Study
-from experiments.version import VERSION
 
 _FORMAT = 1
 _SECONDS_BETWEEN = 0.5

@@ -7,9 +7,9 @@ from concurrent.futures import Future
 from typing import Any
 
 from agents.support.errors import InputError
+from experiments.files.version import VERSION
 from experiments.running.workers import Finished, Parcel, run_parcel
 from experiments.study.point import Point
-from experiments.version import VERSION
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60

@@ -12,8 +12,8 @@ from auctions.constraints import CONSTRAINTS
 from auctions.constraints.base import Constraint
 from experiments.files.graphs import GraphKeys, read_graph
 from experiments.files.matrices import read_matrix
+from experiments.files.schema import spelled
 from experiments.files.table import FileKeys
-from experiments.schema import spelled
 from experiments.study.inputs import Inputs
 
 

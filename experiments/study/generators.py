@@ -11,8 +11,8 @@ import networkx as nx
 
 from agents.support.errors import InputError, fold, match_name
 from auctions.constraints.base import MOST_BIDDERS
-from experiments.limits import require_at_most
-from experiments.schema import spelled
+from experiments.files.limits import require_at_most
+from experiments.files.schema import spelled
 
 _SIZES: dict[str, Callable[[Any], float]] = {
     "path_graph cycle_graph star_graph random_labeled_tree": lambda g: g.n,

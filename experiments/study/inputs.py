@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from agents.support.errors import InputError, located, match_name
+from experiments.files.limits import MOST_FILE_BYTES, MOST_STUDY_BYTES
 from experiments.files.plugins import load_module
 from experiments.files.text import decode, read_bytes
-from experiments.limits import MOST_FILE_BYTES, MOST_STUDY_BYTES
 from experiments.study.plain import identity
 
 T = TypeVar("T")

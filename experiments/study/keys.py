@@ -7,8 +7,8 @@ from pydantic import Field
 from auctions.reserves import RESERVES
 from auctions.sealed.benchmarks import BENCHMARKS
 from environments.conditions import OBJECTIVES, SEARCH_BUDGET
-from experiments.limits import MOST_MECHANISMS, MOST_TRIALS
-from experiments.schema import Model, Real, Whole, one_of
+from experiments.files.limits import MOST_MECHANISMS, MOST_TRIALS
+from experiments.files.schema import Model, Real, Whole, one_of
 
 FORMAT = 1
 

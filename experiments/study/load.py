@@ -12,7 +12,7 @@ from typing import Any
 
 from agents.support.errors import InputError, located
 from auctions.posted.base import Setting
-from experiments.limits import MOST_SWEPT_BIDDERS, require_at_most
+from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys

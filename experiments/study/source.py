@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from agents.support.errors import InputError, fold
-from experiments.bundled import examples
+from experiments.files.limits import MOST_NESTING, MOST_STUDY_BYTES
+from experiments.files.schema import spelled
 from experiments.files.text import decode, read_bytes
-from experiments.limits import MOST_NESTING, MOST_STUDY_BYTES
-from experiments.schema import spelled
+from experiments.study.bundled import examples
 from experiments.study.keys import FORMAT, StudyKeys
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any] | None

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from agents.support.errors import InputError, fold, located, match_name
-from experiments.limits import MOST_SWEEP_POINTS, require_at_most
+from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
 from experiments.study.keys import StudyKeys
 from experiments.study.plain import short_name
 

@@ -17,7 +17,7 @@ from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from experiments.files.bids import BidKeys, read_bids
-from experiments.schema import Model, one_of, spelled
+from experiments.files.schema import Model, one_of, spelled
 from experiments.study.inputs import Inputs
 
 

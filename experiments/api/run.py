@@ -7,12 +7,12 @@ from typing import Any
 
 from agents.support.errors import InputError, located
 from auctions.constraints.base import whole_number
-from experiments import folders
-from experiments.results import Results, load
+from experiments.api.results import Results, load
+from experiments.files import folders
+from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
 from experiments.running.progress import progress_bar
 from experiments.running.schedule import Schedule
-from experiments.running.table import make_table
 from experiments.running.tally import Tally
 from experiments.running.workers import LocalWorkers, Workers
 from experiments.study.keys import DrawKeys

@@ -10,7 +10,7 @@ from agents.distributions.base import Distribution
 from agents.sources.population import Group
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
-from experiments.folders import MOST_PORTRAITS
+from experiments.files.folders import MOST_PORTRAITS
 from experiments.study.load import Study, load_study
 from experiments.study.point import Point
 from experiments.study.source import StudySource

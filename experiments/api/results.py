@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from agents.support.errors import InputError, located
-from experiments import folders
+from experiments.files import folders
+from experiments.files.version import VERSION
 from experiments.reporting.spreadsheet import to_csv
-from experiments.version import VERSION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,8 +85,8 @@ class _Details:
         self._study = study
 
     def __call__(self) -> dict[str, Any]:
-        from experiments.describing import portraits
-        from experiments.tracing import example_auction
+        from experiments.results.describing import portraits
+        from experiments.results.tracing import example_auction
 
         study = self._study
         versions = {name: importlib.metadata.version(name) for name in _LIBRARIES}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-STUDIES = Path(__file__).parent / "studies"
+STUDIES = Path(__file__).parents[1] / "studies"
 
 
 def examples() -> dict[str, Path]:
