@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import user_code
 from instances import point_of
 from user_code import Auctioneer, FirstPrice, Overcharge, SecretCeiling, SellsToAll, random_sample
 
@@ -85,7 +86,7 @@ def test_infeasible_sales_and_overcharges_are_found():
     assert list(table.within_bid) == [True, False, True]
 
 
-PLUGIN = Path(__file__).with_name("user_code.py").read_text()
+PLUGIN = Path(user_code.__file__).read_text()
 FIRST_PRICE = """
 constraint = {kind = "single-item", bidders = 3}
 values = {distribution = "uniform"}
