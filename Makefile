@@ -23,7 +23,7 @@ bench: .venv/.installed
 catalogue: .venv/.installed
 	$(BIN)/python docs/catalogue.py
 
-# Numba does not notice when a kernel that another file calls has changed.
+# Only to free space, or to time a first run.
 clean:
 	find agents auctions environments experiments -name '*.nb[ic]' -delete
 

@@ -1,11 +1,14 @@
 """The decorators that compile kernels, and the array types that kernels take."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from agents.support.kernel_cache import KernelCache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -30,8 +33,8 @@ def step(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    settings = {"nogil": True, "error_model": "numpy", **options}
-    try:
-        return cast(F, numba.njit(cache=True, **settings)(function))
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        return cast(F, numba.njit(**settings)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    # It fails if neither the install folder nor the user's cache folder is writable.
+    with contextlib.suppress(RuntimeError):
+        compiled._cache = KernelCache(function)
+    return cast(F, compiled)
