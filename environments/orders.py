@@ -11,7 +11,7 @@ from agents.support.errors import UserCodeError, call_user, name_of
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.seller import Visit
-from auctions.ties import ascending
+from auctions.sorting import ascending
 from environments.market import NextBuyer
 
 

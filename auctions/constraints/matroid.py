@@ -11,7 +11,7 @@ from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.constraints.base import Constraint
 from auctions.price_list import Resources
 from auctions.sales import Sales, no_sales
-from auctions.ties import ascending
+from auctions.sorting import ascending
 
 NO_RIVAL = -1
 

@@ -10,7 +10,8 @@ from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
 from auctions.sales import NOBODY, Sales, no_sales
-from auctions.ties import beats, kth_largest
+from auctions.sorting import kth_largest
+from auctions.ties import beats
 
 
 class Uniform(Laminar):

@@ -3,7 +3,7 @@
 from auctions.constraints.uniform import Uniform
 from auctions.posted.base import Evidence, Policy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
-from auctions.ties import kth_largest
+from auctions.sorting import kth_largest
 
 
 class KthSample(Policy):

@@ -10,7 +10,7 @@ from agents.support.compiled import Ints, kernel
 from auctions.constraints.matching import Matching
 from auctions.posted.base import PAPER, Evidence, Policy
 from auctions.price_list import PriceList, one_price_each, thresholds
-from auctions.ties import ascending
+from auctions.sorting import ascending
 
 
 class GreedyMatching(Policy):

@@ -17,7 +17,7 @@ from auctions.price_list import (
     thresholds,
     unit_resources,
 )
-from auctions.ties import ascending
+from auctions.sorting import ascending
 
 
 class Rehearsal(Policy):

@@ -13,7 +13,7 @@ from agents.support.compiled import Ints, kernel
 from auctions.constraints.transversal import Transversal
 from auctions.posted.base import PAPER, Evidence, Policy
 from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources
-from auctions.ties import ascending
+from auctions.sorting import ascending
 
 
 class _SlotThresholds(Policy):

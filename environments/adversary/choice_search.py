@@ -11,23 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, routine, step
-from auctions.price_list import PriceList, options
+from auctions.price_list import PriceList
 from auctions.solvers.union_find import unite
-from auctions.ties import beats, sort_by
+from auctions.sorting import sort_by
 from environments.adversary.components import group_by_component
+from environments.adversary.moves import Moves, list_moves
 from environments.bids import Bids
 from environments.orders import Orders
 
 _MEMORY = 1 << 12
 _MASK_BITS = 62
-
-
-class _Moves(NamedTuple):
-    """What each buyer would take, best first: entries `start[buyer]` to `start[buyer + 1]`."""
-
-    start: Ints
-    resource: Ints
-    amount: Floats
 
 
 class _Search(NamedTuple):
@@ -52,45 +45,13 @@ def worst_choices(prices: PriceList, bids: Bids, revenue: bool, menus: bool, bud
     return orders
 
 
-@routine
-def _list_moves(
-    prices: PriceList,
-    bids: Bids,
-    trial: int,
-    revenue: bool,
-    menus: bool,
-    moves: _Moves,
-    left: Floats,
-) -> None:
-    """On a menu the best move leaves the buyer most. Otherwise options keep their order."""
-    count = 0
-    for buyer in range(len(moves.start) - 1):
-        for bidder in bids.menu[bids.menu_start[buyer] : bids.menu_start[buyer + 1]]:
-            bid, reserve = bids.bid[trial, bidder], bids.reserve[trial, bidder]
-            first, stop = options(prices, trial, bidder)
-            for option in range(first, stop if bid >= reserve or not bids.eager else first):
-                price = prices.price[trial, option]
-                if not beats(bid, bids.tie[trial, bidder], price, prices.tie[trial, option]):
-                    continue
-                charge, place = max(price, reserve), count
-                while menus and place > moves.start[buyer] and left[place - 1] < bid - charge:
-                    left[place], moves.amount[place] = left[place - 1], moves.amount[place - 1]
-                    moves.resource[place] = moves.resource[place - 1]
-                    place -= 1
-                amount = charge if revenue else bids.value[trial, bidder]
-                left[place], moves.amount[place] = bid - charge, amount if bid >= reserve else 0.0
-                moves.resource[place] = prices.resources.uses[option, 1 if menus else 0]
-                count += 1
-        moves.start[buyer + 1] = count
-
-
 @kernel
 def _search_all(
     prices: PriceList, bids: Bids, revenue: bool, menus: bool, budget: int, orders: Orders
 ) -> None:
     buyers, resources = orders.buyers.shape[1], len(prices.resources.capacity)
     most = prices.number.sum()
-    moves = _Moves(np.zeros(buyers + 1, np.int64), np.empty(most, np.int64), np.empty(most))
+    moves = Moves(np.zeros(buyers + 1, np.int64), np.empty(most, np.int64), np.empty(most))
     each, shared = np.zeros((9, buyers + 1), np.int64), np.zeros((5, resources + 1), np.int64)
     search = _Search(
         shared[0], shared[1], shared[2], each[0], each[1], each[2], each[3], each[4],
@@ -99,7 +60,7 @@ def _search_all(
     link, tally, active, component, grouped = shared[3], shared[4], each[5], each[6], each[7]
     left, first_amount, stamp = np.empty(most), np.empty(buyers), 0
     for trial in range(len(bids.bid)):
-        _list_moves(prices, bids, trial, revenue, menus, moves, left)
+        list_moves(prices, bids, trial, revenue, menus, moves, left)
         link[:] = -1
         count = 0
         for buyer in range(buyers):
@@ -131,7 +92,7 @@ def _search_all(
 
 
 @step
-def _first_free(moves: _Moves, search: _Search, buyer: int) -> int:
+def _first_free(moves: Moves, search: _Search, buyer: int) -> int:
     for move in range(moves.start[buyer], moves.start[buyer + 1]):
         if not search.taken[moves.resource[move]]:
             return move
@@ -139,7 +100,7 @@ def _first_free(moves: _Moves, search: _Search, buyer: int) -> int:
 
 
 @step
-def _amount(moves: _Moves, search: _Search, buyer: int, move: int, cheapest: bool) -> float:
+def _amount(moves: Moves, search: _Search, buyer: int, move: int, cheapest: bool) -> float:
     """With `cheapest`, a buyer pays for its cheapest free move, whichever it takes."""
     amount = moves.amount[move]
     for other in range(move + 1, moves.start[buyer + 1] if cheapest else 0):
@@ -149,14 +110,14 @@ def _amount(moves: _Moves, search: _Search, buyer: int, move: int, cheapest: boo
 
 
 @step
-def _set_arrived(moves: _Moves, search: _Search, buyer: int, move: int, arrived: int) -> None:
+def _set_arrived(moves: Moves, search: _Search, buyer: int, move: int, arrived: int) -> None:
     search.arrived[buyer] = search.taken[moves.resource[move]] = arrived
     for other in range(moves.start[buyer], moves.start[buyer + 1]):
         search.demand[moves.resource[other]] += 1 - 2 * arrived
 
 
 @step
-def _reset(moves: _Moves, group: Ints, search: _Search) -> bool:
+def _reset(moves: Moves, group: Ints, search: _Search) -> bool:
     """Clear the group's state, and say if it is small enough to be remembered as two masks."""
     resources = 0
     for buyer in group:
@@ -190,7 +151,7 @@ def _seen_before(search: _Search, stamp: int, waiting: int, taken: int, cost: fl
 
 @routine
 def _search_group(
-    moves: _Moves, group: Ints, cheapest: bool, budget: int, stamp: int, search: _Search
+    moves: Moves, group: Ints, cheapest: bool, budget: int, stamp: int, search: _Search
 ) -> bool:
     """Put the group's worst order found in `search.best`, and say if the search was complete."""
     small, size = _reset(moves, group, search), len(group)

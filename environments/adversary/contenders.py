@@ -9,7 +9,7 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel
 from auctions.price_list import NO_OPTION, PriceList, choose, options
-from auctions.ties import ascending
+from auctions.sorting import ascending
 from environments.bids import Bids
 from environments.orders import Orders
 

@@ -23,7 +23,7 @@ from auctions.posted.base import Evidence
 from auctions.posted.exchange import Exchange
 from auctions.reserves import RESERVES
 from auctions.sales import Sales
-from auctions.ties import ascending
+from auctions.sorting import ascending
 from environments.auction import Auction
 from environments.conditions import Conditions
 from experiments.checks.scripted_rng import ScriptedRng

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from auctions.ties import ascending, kth_largest
+from auctions.sorting import ascending, kth_largest
 
 RNG = np.random.default_rng(0)
 
