@@ -1,20 +1,18 @@
 """Run a study."""
 
-import contextlib
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from agents.support.errors import InputError, located
-from auctions.constraints.base import whole_number
 from experiments.api.results import Results, load
 from experiments.files import folders
+from experiments.results.record import details_of
 from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
-from experiments.running.progress import progress_bar
-from experiments.running.schedule import Schedule
+from experiments.running.runner import fill
 from experiments.running.tally import Tally
-from experiments.running.workers import LocalWorkers, Workers
 from experiments.study.keys import DrawKeys
 from experiments.study.load import Study, load_study
 from experiments.study.source import StudySource
@@ -41,8 +39,6 @@ def run(
     with located(loaded.file):
         if any(point.population is None for point in loaded.points):
             raise InputError("a run draws from [values], which is missing. Add it, or use trace.")
-    if workers is not None:
-        workers = whole_number(workers, "workers", 1, 1024)
     if resume and (out is None or overwrite):
         raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
 
@@ -59,44 +55,18 @@ def run(
             checkpoint.save()
 
     try:
-        with contextlib.closing(_workers(workers, client or scheduler)) as pool:
-            _simulate(loaded, tallies, pool, checkpoint, progress)
+        fill(loaded, tallies, workers, client or scheduler, checkpoint, progress)
     except BaseException:
         if checkpoint is not None:
             checkpoint.save_or_withdraw()
         raise
-    results = Results.of_study(loaded, make_table(tallies), _notices(loaded, tallies))
+    table, swept = make_table(tallies), list(loaded.points[0].swept)
+    notices, details = _notices(loaded, tallies), partial(details_of, loaded)
+    results = Results(loaded.title, table, swept, notices, details)
     if folder is not None and checkpoint is not None:
         results.save(folder, overwrite=True)
         checkpoint.remove()
     return results
-
-
-def _workers(count: int | None, scheduler: Any) -> Workers:
-    if scheduler is None:
-        return LocalWorkers(count)
-    from experiments.running.cluster import ClusterWorkers
-
-    return ClusterWorkers(scheduler)
-
-
-def _simulate(
-    study: Study,
-    tallies: list[Tally],
-    workers: Workers,
-    checkpoint: Checkpoint | None,
-    progress: bool | None,
-) -> None:
-    with progress_bar(tallies, progress) as redraw:
-
-        def on_progress() -> None:
-            redraw()
-            if checkpoint is not None:
-                checkpoint.save_if_due()
-
-        Schedule(study, tallies, workers).run(on_progress)
-    if checkpoint is not None:
-        checkpoint.save()
 
 
 def _already_finished(folder: Path, study: Study) -> Results:

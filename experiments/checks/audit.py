@@ -23,7 +23,7 @@ from experiments.checks.lies import (
 )
 from experiments.study.instance_file import instance_study
 from experiments.study.load import Study, load_study
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 from experiments.study.source import StudySource
 
 _MOST_SHRUNK_BIDDERS = 60
@@ -57,7 +57,7 @@ def audit(
     return pd.DataFrame(rows)
 
 
-def _is_one_trial(point: Point) -> bool:
+def _is_one_trial(point: SweepPoint) -> bool:
     draw = point.draw
     return draw.values is not None and draw.samples is not None and draw.order is not None
 
@@ -106,18 +106,18 @@ def _audit_row(study: Study, index: int, row: Mechanism | str, trials: int) -> d
     }
 
 
-def _honest_draws(point: Point, trial: int) -> Draws:
+def _honest_draws(point: SweepPoint, trial: int) -> Draws:
     draws = point.single_trial(trial)
     draws.fixed = {key: numbers for key, numbers in draws.fixed.items() if key != "bids"}
     return draws
 
 
-def _auction(point: Point, mechanism: Mechanism, draws: Draws) -> Auction:
+def _auction(point: SweepPoint, mechanism: Mechanism, draws: Draws) -> Auction:
     honest = dataclasses.replace(point.fixed_conditions, timing=None, strategy=Strategy())
     return Auction(mechanism, honest, draws)
 
 
-def _order(point: Point, row: Mechanism | str, draws: Draws, *, shuffled: bool) -> list[int]:
+def _order(point: SweepPoint, row: Mechanism | str, draws: Draws, *, shuffled: bool) -> list[int]:
     """The study's order and random ones by turns, since truthfulness must hold in every order."""
     if isinstance(row, str):
         return []
@@ -129,7 +129,7 @@ def _order(point: Point, row: Mechanism | str, draws: Draws, *, shuffled: bool) 
 
 
 def _violations(
-    point: Point, row: Mechanism | str, draws: Draws, order: list[int]
+    point: SweepPoint, row: Mechanism | str, draws: Draws, order: list[int]
 ) -> Iterator[Violation]:
     if isinstance(row, str):
         return benchmark_violations(row, point.constraint, draws)

@@ -14,7 +14,9 @@ import pandas as pd
 
 from agents.sources.population import Population
 from auctions.posted.base import Policy
-from experiments.api.run import run
+from experiments.results.table import make_table
+from experiments.running.runner import fill
+from experiments.running.tally import Tally
 from experiments.study.bundled import STUDIES
 from experiments.study.load import Study, load_study
 
@@ -78,7 +80,9 @@ def paper(
     @lru_cache(maxsize=1)  # the two unit-demand rows share a study
     def played(name: str) -> tuple[Study, pd.DataFrame]:
         study = load_study(STUDIES / "paper" / f"{name}.toml", {"trials": trials, "seed": seed})
-        return study, run(study, workers=workers).table
+        tallies = [Tally(point) for point in study.points]
+        fill(study, tallies, workers)
+        return study, make_table(tallies)
 
     def measure(setting: _Setting, claims: list[_Claim]) -> list[dict[str, Any]]:
         return [_row(setting, claim, *played(setting.study)) for claim in claims]

@@ -6,7 +6,7 @@ or at those given in `where`. Without a numeric key the chart is bars.
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,35 +18,33 @@ from agents.support.errors import InputError, match_name
 from experiments.reporting import style
 from experiments.reporting.style import literal
 from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place, short
+from experiments.results.findings import Findings
 from experiments.running.moments import Z_95
-
-if TYPE_CHECKING:
-    from experiments.api.results import Results
 
 Where = Mapping[str, Any] | None
 
 RATIO_TITLES = {"revenue": "Myerson revenue / revenue", "welfare": "VCG welfare / welfare"}
 
 
-def plot_revenue(results: "Results", ax: Axes | None = None, *, where: Where = None) -> Axes:
+def plot_revenue(results: Findings, ax: Axes | None = None, *, where: Where = None) -> Axes:
     """Mean revenue with 95% bands, beside Myerson's and VCG's."""
     return _draw(results, "revenue", "Mean revenue", ax, where)
 
 
-def plot_welfare(results: "Results", ax: Axes | None = None, *, where: Where = None) -> Axes:
+def plot_welfare(results: Findings, ax: Axes | None = None, *, where: Where = None) -> Axes:
     """Mean welfare with 95% bands, beside Myerson's and VCG's."""
     return _draw(results, "welfare", "Mean welfare", ax, where)
 
 
 def plot_ratio(
-    results: "Results", ax: Axes | None = None, *, measure: str = "revenue", where: Where = None
+    results: Findings, ax: Axes | None = None, *, measure: str = "revenue", where: Where = None
 ) -> Axes:
     """The "revenue" or "welfare" ratio of each mechanism, with its proved bound."""
     measure = match_name(measure, RATIO_TITLES, "measure")
     return _draw(results, f"{measure}_ratio", RATIO_TITLES[measure], ax, where)
 
 
-def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = None) -> Axes:
+def plot_tradeoff(results: Findings, ax: Axes | None = None, *, where: Where = None) -> Axes:
     """Revenue against welfare, with a mark for each sweep point."""
     ax, key, handles = style.axes_or_new(ax), x_key(results), {}
     joined = key is not None and _is_numeric(results.table[key])
@@ -79,7 +77,7 @@ def plot_tradeoff(results: "Results", ax: Axes | None = None, *, where: Where = 
     return ax
 
 
-def plot(results: "Results", measure: str, ax: Axes | None = None, where: Where = None) -> Axes:
+def plot(results: Findings, measure: str, ax: Axes | None = None, where: Where = None) -> Axes:
     simple = {"revenue": plot_revenue, "welfare": plot_welfare, "tradeoff": plot_tradeoff}
     measure = match_name(measure, [*simple, "revenue_ratio", "welfare_ratio"], "measure")
     if measure in simple:
@@ -87,7 +85,7 @@ def plot(results: "Results", measure: str, ax: Axes | None = None, where: Where 
     return plot_ratio(results, ax, measure=measure.removesuffix("_ratio"), where=where)
 
 
-def x_key(results: "Results") -> str | None:
+def x_key(results: Findings) -> str | None:
     if not hasattr(results, "swept"):
         raise InputError(f"plots take what `run` returns, not a {type(results).__name__}.")
     varied = [key for key in results.swept if results.table[key].nunique() > 1]
@@ -95,14 +93,14 @@ def x_key(results: "Results") -> str | None:
     return next(iter(numeric + varied), None)
 
 
-def panels(results: "Results") -> list[dict[str, Any]]:
+def panels(results: Findings) -> list[dict[str, Any]]:
     """Each combination of the swept keys that are not on the x axis."""
     others = [k for k in results.swept if k != x_key(results) and results.table[k].nunique() > 1]
     rows = results.table[others].drop_duplicates().to_dict("records") if others else [{}]
     return [{str(key): value for key, value in row.items()} for row in rows]
 
 
-def has_curves(results: "Results") -> bool:
+def has_curves(results: Findings) -> bool:
     key = x_key(results)
     return key is not None and _is_numeric(results.table[key])
 
@@ -117,7 +115,7 @@ def _is_numeric(column: "pd.Series[Any]") -> bool:
     return column.dtype.kind in "if"
 
 
-def _selected(results: "Results", ax: Axes, where: Where) -> pd.DataFrame:
+def _selected(results: Findings, ax: Axes, where: Where) -> pd.DataFrame:
     given = {match_name(key, results.swept, "swept key"): v for key, v in (where or {}).items()}
     held, rows = panels(results)[0] | given, results.table
     for key, value in held.items():
@@ -129,7 +127,7 @@ def _selected(results: "Results", ax: Axes, where: Where) -> pd.DataFrame:
     return rows
 
 
-def _series(results: "Results", rows: pd.DataFrame) -> Iterator[_Series]:
+def _series(results: Findings, rows: pd.DataFrame) -> Iterator[_Series]:
     names = [name for name in results.table["mechanism"].unique() if name not in BENCHMARK_TITLES]
     for name in [*names, *BENCHMARK_TITLES]:
         own = rows[rows["mechanism"] == name]
@@ -162,7 +160,7 @@ def _interval(rows: pd.DataFrame, column: str) -> tuple[Any, Any, Any]:
     return middle, middle - spread, middle + spread
 
 
-def _draw(results: "Results", column: str, title: str, ax: Axes | None, where: Where) -> Axes:
+def _draw(results: Findings, column: str, title: str, ax: Axes | None, where: Where) -> Axes:
     ax, key = style.axes_or_new(ax), x_key(results)
     rows = _selected(results, ax, where)
     series = list(_series(results, rows))

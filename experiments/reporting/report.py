@@ -4,20 +4,18 @@ import base64
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
-from experiments.api.results import frame_from_json
 from experiments.files import folders
 from experiments.reporting import plots, style, wording
 from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
+from experiments.results.findings import Findings
+from experiments.results.frames import frame_from_json
 from experiments.study.instance_file import as_toml
-
-if TYPE_CHECKING:
-    from experiments.api.results import Results
 
 _MOST_PANELS = 12
 _MOST_ROWS = 2000
@@ -30,7 +28,7 @@ _CAPTIONS = {
 }
 
 
-def write_report(results: "Results", folder: Path, *, replacing: bool = False) -> Path:
+def write_report(results: Findings, folder: Path, *, replacing: bool = False) -> Path:
     """Write each figure as PNG and SVG, then report.html. `replacing` clears another run's."""
     record = results.record
     example = frame_from_json(record["example"])
@@ -60,11 +58,11 @@ def write_report(results: "Results", folder: Path, *, replacing: bool = False) -
     return folder / folders.REPORT
 
 
-def notebook_html(results: "Results") -> str:
+def notebook_html(results: Findings) -> str:
     return _template("notebook.html").render(**_table_context(results))
 
 
-def _curve_figures(results: "Results") -> Iterator[tuple[str, Figure]]:
+def _curve_figures(results: Findings) -> Iterator[tuple[str, Figure]]:
     all_panels = plots.panels(results)
     panels = all_panels[:_MOST_PANELS]
     columns = min(len(panels), 2)
@@ -83,7 +81,7 @@ def _curve_figures(results: "Results") -> Iterator[tuple[str, Figure]]:
         yield measure, figure
 
 
-def _table_context(results: "Results") -> dict[str, Any]:
+def _table_context(results: Findings) -> dict[str, Any]:
     table = results.table
     return {
         "title": results.title,

@@ -9,12 +9,12 @@ from rich.table import Table
 
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
 from experiments.reporting.wording import number, place, printable, short, story
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 
 _MOST_LINES = 200
 
 
-def print_trace(console: Console, trace: pd.DataFrame, point: Point) -> None:
+def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> None:
     untruthful = {each.name for each in point.mechanisms if each.policy.truthful is False}
     for name, rows in trace.groupby("mechanism", sort=False):
         say(console, str(name) + " (not truthful)" * (name in untruthful), "bold")
@@ -40,7 +40,7 @@ def print_trace(console: Console, trace: pd.DataFrame, point: Point) -> None:
         console.print()
 
 
-def print_description(console: Console, described: pd.DataFrame, point: Point) -> None:
+def print_description(console: Console, described: pd.DataFrame, point: SweepPoint) -> None:
     table = new_table(["distribution", "bidders", "mean", "monopoly\nprice", "regular", "MHR"], 2)
     for row in described.to_dict("records"):
         shapes = [

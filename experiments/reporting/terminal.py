@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -13,9 +13,7 @@ from rich.text import Text
 from agents.support.errors import counted
 from experiments.reporting import wording
 from experiments.reporting.wording import number, printable, short, with_interval
-
-if TYPE_CHECKING:
-    from experiments.api.results import Results
+from experiments.results.findings import Findings
 
 _MOST_ROWS = 150
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it
@@ -59,7 +57,7 @@ def print_table(console: Console, table: Table, headings: Sequence[str]) -> None
             console.print(Segments(line))
 
 
-def print_results(console: Console, results: "Results") -> None:
+def print_results(console: Console, results: Findings) -> None:
     frame = results.table
     say(console, results.title, "bold")
     low, high = frame["trials"].min(), frame["trials"].max()
@@ -113,7 +111,7 @@ def print_notices(console: Console, notices: Sequence[str]) -> None:
         say(console, f"Note: {notice}", "yellow")
 
 
-def results_as_text(results: "Results") -> str:
+def results_as_text(results: Findings) -> str:
     buffer = io.StringIO()
     print_results(make_console(file=buffer, width=80, force_jupyter=False), results)
     return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())

@@ -12,7 +12,7 @@ from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
 from experiments.files.folders import MOST_PORTRAITS
 from experiments.study.load import Study, load_study
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 from experiments.study.source import StudySource
 
 _MOST_ATOMS = 400
@@ -32,7 +32,7 @@ def portraits(study: Study) -> list[dict[str, Any]]:
     return [_row(point, group) | curves(group.distribution) for point, group in distinct]
 
 
-def _distinct(study: Study) -> Iterator[tuple[Point, Group]]:
+def _distinct(study: Study) -> Iterator[tuple[SweepPoint, Group]]:
     seen = set()
     for point in study.points:
         if point.population is None:
@@ -43,7 +43,7 @@ def _distinct(study: Study) -> Iterator[tuple[Point, Group]]:
                 yield point, group
 
 
-def _row(point: Point, group: Group) -> dict[str, Any]:
+def _row(point: SweepPoint, group: Group) -> dict[str, Any]:
     distribution = group.distribution
     assert point.population is not None
     bidders = str(group.start) + (f" to {group.stop - 1}" if group.stop > group.start + 1 else "")

@@ -14,7 +14,7 @@ from environments.auction import Auction
 from environments.conditions import Conditions
 from experiments.reporting.wording import place
 from experiments.study.load import Study, load_study
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 from experiments.study.source import StudySource
 
 COLUMNS = [
@@ -86,7 +86,7 @@ def _market_rows(
             }
 
 
-def _benchmark_rows(name: str, point: Point, draws: Draws) -> Iterator[dict[str, Any]]:
+def _benchmark_rows(name: str, point: SweepPoint, draws: Draws) -> Iterator[dict[str, Any]]:
     constraint = point.constraint
     bids = draws.numbers("bids") if "bids" in draws.fixed else draws.values
     payments = run_benchmark(name, constraint, draws, bids).of_trial(0)

@@ -9,7 +9,7 @@ from typing import Any
 from agents.support.errors import InputError
 from experiments.files.version import VERSION
 from experiments.running.workers import Finished, Parcel, run_parcel
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60
@@ -20,7 +20,7 @@ class ClusterWorkers:
         """`scheduler` is an address, or a client that stays open afterwards."""
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler) if self._owns_client else scheduler
-        self._parcel: tuple[Point, Any] | None = None
+        self._parcel: tuple[SweepPoint, Any] | None = None
         self._running: set[Any] = set()
         self._slots, self._counted_at = 1, -float("inf")
         self.seconds_left = 0.0
@@ -37,7 +37,7 @@ class ClusterWorkers:
             self._counted_at = time.monotonic()
         return self._slots
 
-    def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]":
+    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]":
         if self._parcel is None or self._parcel[0] is not point:
             # As a task's result, not scattered data, it can be remade if its worker dies.
             self._parcel = (point, self._client.submit(_same, Parcel(point), pure=False))

@@ -6,10 +6,10 @@ from agents.support.compiled import Floats
 from auctions.sealed.benchmarks import run_benchmark
 from environments.auction import Auction
 from experiments.running import moments
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 
 
-def simulate(point: Point, chunk: int) -> Floats:
+def simulate(point: SweepPoint, chunk: int) -> Floats:
     """The chunk's moments: a row for each mechanism, and then for each benchmark."""
     draws = point.draws(chunk, point.chunks.rows(chunk, point.trials))
     best = {

@@ -8,7 +8,7 @@ import numpy as np
 from agents.support.compiled import Floats
 from experiments.running import moments
 from experiments.running.moments import NO_RATIO, REVENUE, WELFARE, Ratio
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 
 _LEAST_FOR_PRECISION = 1000
 """An interval from fewer trials is too unreliable to stop on."""
@@ -17,7 +17,7 @@ _LEAST_FOR_PRECISION = 1000
 class Tally:
     """Chunks may come in any order. They are merged in their own, so the total never varies."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: SweepPoint) -> None:
         self.point = point
         self.total = moments.no_moments(len(point.mechanisms) + len(point.benchmarks))
         self.merged = 0

@@ -18,7 +18,7 @@ import numpy as np
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
 from experiments.running.simulate import simulate
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 
 Finished = tuple[list[Floats], float]
 """The moments of each chunk of a task, and the seconds that they took."""
@@ -31,12 +31,12 @@ class Workers(Protocol):
     seconds_left: float
     """Set by the scheduler: its estimate of the work that remains."""
 
-    def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]": ...
+    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]": ...
 
     def close(self) -> None: ...
 
 
-def run_chunks(point: Point, chunks: Sequence[int]) -> Finished:
+def run_chunks(point: SweepPoint, chunks: Sequence[int]) -> Finished:
     _keep_freed_memory()
     started = time.perf_counter()
     return [simulate(point, chunk) for chunk in chunks], time.perf_counter() - started
@@ -51,9 +51,9 @@ def _keep_freed_memory() -> None:
 class Parcel:
     """A point as bytes, with the user's code and data inside, so a worker needs no files."""
 
-    _opened: tuple[str, Point] | None = None
+    _opened: tuple[str, SweepPoint] | None = None
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: SweepPoint) -> None:
         self._id = uuid.uuid4().hex
         try:
             self._bytes = cloudpickle.dumps(point)
@@ -63,7 +63,7 @@ class Parcel:
                 "Create such objects inside your functions, or use one worker."
             ) from error
 
-    def open(self) -> Point:
+    def open(self) -> SweepPoint:
         opened = Parcel._opened
         if opened is None or opened[0] != self._id:
             opened = Parcel._opened = (self._id, cloudpickle.loads(self._bytes))
@@ -90,11 +90,11 @@ class LocalWorkers:
         self.slots = count or loky.cpu_count()
         self._threads = ThreadPoolExecutor(self.slots)
         self._processes: Any = None
-        self._parcel: tuple[Point, Parcel | None] | None = None
+        self._parcel: tuple[SweepPoint, Parcel | None] | None = None
         self._pending: set[Future[Finished]] = set()
         self.seconds_left = 0.0
 
-    def submit(self, point: Point, chunks: Sequence[int]) -> "Future[Finished]":
+    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]":
         if self.slots > 1 and not point.holds_the_gil:
             return self._threads.submit(run_chunks, point, chunks)
         warm = time.monotonic() - LocalWorkers._processes_used_at < self._IDLE_SECONDS
@@ -115,7 +115,7 @@ class LocalWorkers:
         future.set_result(run_chunks(point, chunks))
         return future
 
-    def _pack(self, point: Point) -> Parcel | None:
+    def _pack(self, point: SweepPoint) -> Parcel | None:
         if self._parcel is None or self._parcel[0] is not point:
             try:
                 self._parcel = (point, Parcel(point))

@@ -19,7 +19,7 @@ from experiments.study.keys import StudyKeys
 from experiments.study.market import build_conditions, checked_length, checked_order
 from experiments.study.mechanisms import build_mechanisms
 from experiments.study.plain import plain
-from experiments.study.point import Point
+from experiments.study.point import SweepPoint
 from experiments.study.source import StudySource, read_source
 from experiments.study.sweep import expand
 from experiments.study.values import build_population
@@ -32,7 +32,7 @@ class Study:
     file: str
     table: dict[str, Any]
     keys: list[StudyKeys]
-    points: list[Point]
+    points: list[SweepPoint]
     inputs: Inputs
 
     @property
@@ -66,7 +66,7 @@ class Study:
         return hashlib.sha256(text.encode()).hexdigest()
 
     @contextlib.contextmanager
-    def at(self, point: Point) -> Iterator[None]:
+    def at(self, point: SweepPoint) -> Iterator[None]:
         """Name the file and the sweep point in any input error raised inside."""
         with located(self.file), located(_place(point.swept)):
             yield
@@ -98,7 +98,7 @@ def _place(swept: Mapping[str, Any]) -> str:
     return f"at {shown}" if swept else ""
 
 
-def _build_point(swept: dict[str, Any], keys: StudyKeys, inputs: Inputs) -> Point:
+def _build_point(swept: dict[str, Any], keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     with located("constraint"):
         constraint = inputs.once(
             ("constraint", keys.constraint), lambda: build_constraint(keys.constraint, inputs)
@@ -121,7 +121,7 @@ def _build_point(swept: dict[str, Any], keys: StudyKeys, inputs: Inputs) -> Poin
     )
     if not (keys.mechanisms or benchmarks):
         raise InputError("there is nothing to run: give a mechanism, a benchmark or [values].")
-    point = Point(
+    point = SweepPoint(
         swept,
         constraint,
         population,

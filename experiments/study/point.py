@@ -19,7 +19,7 @@ from experiments.study.keys import DrawKeys
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class SweepPoint:
     swept: dict[str, Any]
     constraint: Constraint
     population: Population | None

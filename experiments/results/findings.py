@@ -1,0 +1,37 @@
+"""What a run found, as data. Reports are drawn from this alone."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from experiments.results.frames import frame_to_json
+
+FORMAT = 1
+Record = dict[str, Any]
+"""The contents of `run.json`."""
+
+
+class Findings:
+    """`table` has a row for each sweep point and mechanism. `notices` qualify it.
+
+    `details` gives the rest of the record. It is slow, and is called only if that is wanted.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        table: pd.DataFrame,
+        swept: list[str],
+        notices: list[str],
+        details: Callable[[], Record],
+    ) -> None:
+        self.title, self.table, self.swept, self.notices = title, table, swept, notices
+        self._details = details
+
+    @cached_property
+    def record(self) -> Record:
+        """What `run.json` holds. The table, plots and report can be rebuilt from it alone."""
+        head = {"format": FORMAT, "title": self.title, "swept": self.swept, "notices": self.notices}
+        return head | self._details() | {"table": frame_to_json(self.table)}
