@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from agents.support.errors import InputError, counted, located, match_name
 from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
@@ -25,14 +25,33 @@ class BidKeys(FileKeys):
     where: Mapping[str, Any] = {}
 
 
+class BidRows(NamedTuple):
+    """The rows that were kept, as one list for each field."""
+
+    bids: list[float]
+    weights: list[float]
+    row_numbers: list[int]
+    also: dict[str, list[Cell]]
+
+
 def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[float], list[float]]:
     """The bids and their weights."""
-    named = [each for each in (keys.column, keys.weight_column) if isinstance(each, str)]
+    rows = read_bid_rows(data, keys, notices, {})
+    return rows.bids, rows.weights
+
+
+def read_bid_rows(
+    data: bytes, keys: BidKeys, notices: list[str], also: Mapping[str, Column]
+) -> BidRows:
+    """The bids, with the raw cells of the further columns that `also` lists by study key."""
+    wanted_columns = (keys.column, keys.weight_column, *also.values())
+    named = [each for each in wanted_columns if isinstance(each, str)]
     table = read_table(data, keys, notices, named[:1] or list(keys.where)[:1])
     if table.header is None:
         table = _without_titles(table, data, keys, notices)
     _require_even(table)
-    columns = [_bid_column(table, keys, notices)]
+    further = {key: _index(table, column, key) for key, column in also.items()}
+    columns = [_bid_column(table, keys, notices, set(further.values()))]
     if keys.weight_column is not None:
         columns.append(_index(table, keys.weight_column, "weight_column"))
     rows = table.rows
@@ -60,7 +79,8 @@ def read_bids(data: bytes, keys: BidKeys, notices: list[str]) -> tuple[list[floa
             raise InputError(
                 f"row {row.number}: the weight {weight:g} in `weight_column` is negative."
             )
-    return bids, weights
+    cells = {key: [row.cell(column) for row in complete] for key, column in further.items()}
+    return BidRows(bids, weights, [row.number for row in complete], cells)
 
 
 def _numbers(table: Table, rows: list[Row], column: int, keys: BidKeys) -> list[float]:
@@ -121,14 +141,13 @@ def _require_even(table: Table) -> None:
             )
 
 
-def _bid_column(table: Table, keys: BidKeys, notices: list[str]) -> int:
+def _bid_column(table: Table, keys: BidKeys, notices: list[str], taken: set[int]) -> int:
     width = max(row.filled for row in table.rows)
     if keys.column is None:
         numeric = [c for c in range(width) if any(_numberlike(row.cell(c)) for row in table.rows)]
         if keys.weight_column is not None:
-            numeric = [
-                c for c in numeric if c != _index(table, keys.weight_column, "weight_column")
-            ]
+            taken = taken | {_index(table, keys.weight_column, "weight_column")}
+        numeric = [c for c in numeric if c not in taken]
         if len(numeric) != 1:
             raise InputError(
                 f"it has {len(numeric)} columns of numbers. {_advice(table, 'column')}"
