@@ -1,8 +1,10 @@
 """What every value distribution offers."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +14,36 @@ from agents.distributions.virtual import VirtualValues, iron
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
 
+_INFINITE_VARIANCE = 0.495
+"""A tail index of 1/2, less the error with which it is measured."""
+
+
+class Support(NamedTuple):
+    low: float
+    high: float
+
 
 class Distribution(ABC):
     """A bidder's distribution of values, none of them negative.
 
+    Get one from `named`, `as_distribution`, `Points`, `Mixture` or a `from_...` function.
     A subclass supplies `_tabulate`. Everything else follows from that curve, and a subclass
     overrides what it knows in closed form.
+
+    Examples
+    --------
+    >>> from agents import named
+    >>> values = named("uniform", scale=10)
+    >>> values.mean, values.monopoly_price, values.mhr
+    (5.0, 5.0, True)
+    >>> values.virtual_values([2, 8])
+    array([-6.,  6.])
     """
 
     estimated = False
     """Whether the curve, and so Myerson's mechanism, is an estimate from draws."""
+    fitted = False
+    """Whether it was fitted to data, so that a guarantee holds for the fit and no further."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -32,10 +54,20 @@ class Distribution(ABC):
 
     @cached_property
     def curve(self) -> SurvivalCurve:
+        """P(V > x) as a polyline."""
         with located(self.name):
             return self._tabulate()
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        """Independent values.
+
+        Parameters
+        ----------
+        rng
+            The only source of randomness.
+        size
+            How many, or the shape of the array.
+        """
         numbers = rng.random(size)
         self.curve.invert(numbers.reshape(-1))
         return numbers
@@ -46,7 +78,18 @@ class Distribution(ABC):
 
     @cached_property
     def mean(self) -> float:
+        """The expected value, with negative draws counted as 0."""
         return self.curve.mean
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation, which may be infinite."""
+        return math.inf if self.tail_index > _INFINITE_VARIANCE else self.curve.spread
+
+    @cached_property
+    def support(self) -> Support:
+        """The lowest and highest values, with inf for no bound. A sampler's are those it drew."""
+        return Support(float(self.curve.pieces.low[0]), float(self.curve.pieces.high[-1]))
 
     @cached_property
     def virtual_values(self) -> VirtualValues:
@@ -60,18 +103,22 @@ class Distribution(ABC):
 
     @cached_property
     def shape(self) -> Shape:
+        """`regular` and `mhr` together."""
         return classify(self.curve)
 
     @property
     def regular(self) -> bool:
+        """Whether the virtual value never falls, even before ironing."""
         return self.shape.regular
 
     @property
     def mhr(self) -> bool:
+        """Whether the hazard rate never falls. That implies `regular`."""
         return self.shape.mhr
 
     @property
     def has_atoms(self) -> bool:
+        """Whether some value has a probability of its own, so that bidders can tie."""
         return self.curve.atom_mass > 1e-9
 
     @property
@@ -83,15 +130,17 @@ class Distribution(ABC):
     def notices(self) -> list[str]:
         """What a reader of results on this distribution should know."""
         notices = list(self._notices)
-        if self.tail_index > 0.495:
+        if self.tail_index > _INFINITE_VARIANCE:
             notices.append("its variance is infinite or vast, so the intervals are unreliable.")
         return [f"{self.name}: {notice}" for notice in notices]
 
     @cached_property
     def fingerprint(self) -> str:
+        """Text that changes whenever the distribution does, whatever its name."""
         return hashlib.sha256(self.curve.values.tobytes() + self.curve.above.tobytes()).hexdigest()
 
     def same_as(self, other: "Distribution") -> bool:
+        """Whether the two have the same fingerprint, and so count as identical bidders."""
         return self is other or self.fingerprint == other.fingerprint
 
     def _require_finite_mean(self) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.distributions.base import Distribution
+from agents.distributions.base import Distribution, Support
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.shape import Shape
 from agents.distributions.survey import survey
@@ -72,8 +72,18 @@ class GeneralizedPareto(Distribution):
             return np.exp(-np.log1p(np.maximum(self._index * excess, -1.0)) / self._index)
 
     def _tabulate(self) -> SurvivalCurve:
+        return survey(self.survival, *self.support)
+
+    @cached_property
+    def support(self) -> Support:
         high = self._low - self._scale / self._index if self._index < 0 else math.inf
-        return survey(self.survival, self._low, high)
+        return Support(self._low, high)
+
+    @cached_property
+    def spread(self) -> float:
+        if self._index >= 0.5:
+            return math.inf
+        return self._scale / (1 - self._index) / math.sqrt(1 - 2 * self._index)
 
     @cached_property
     def virtual_values(self) -> VirtualValues:

@@ -1,5 +1,6 @@
 """The survival curve: the one numerical form that every distribution takes."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -47,6 +48,15 @@ class SurvivalCurve:
     def mean(self) -> float:
         low, high, mass, _ = self.pieces
         return float(np.sum(mass * (low + high) / 2)) + self.lost_mean
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation, if `tail_index` is below 1/2."""
+        low, high, mass, _ = self.pieces
+        mean, end, index = self.mean, self.values[-1], self.tail_index
+        squares = np.sum(mass * (((low + high) / 2 - mean) ** 2 + (high - low) ** 2 / 12))
+        lost = 2 * self.lost_mean * (end * (1 - index) / (1 - 2 * index) - mean)
+        return math.sqrt(squares + max(lost, 0.0))
 
     @property
     def atoms(self) -> Floats:

@@ -36,7 +36,21 @@ def from_density(
 ) -> Distribution:
     """The distribution with this density on `support`, rescaled if it does not integrate to 1.
 
-    `landmarks` are values near which the density has a peak too narrow to be found unaided.
+    Parameters
+    ----------
+    density
+        A function of one number, or of an array.
+    support
+        The interval on which the formula holds. The density is 0 outside it.
+    name
+        What tables and plots call it.
+    landmarks
+        Values near which the density has a peak too narrow to be found unaided.
+
+    Examples
+    --------
+    >>> round(from_density(lambda x: 2 * x, (0, 1)).monopoly_price, 4)
+    0.5774
     """
     name = name or f"density {name_of(density)}"
     low, high = checked_support(support)

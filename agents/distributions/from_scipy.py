@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from agents.distributions.base import Distribution
+from agents.distributions.base import Distribution, Support
 from agents.distributions.closed_forms import NEVER_MHR, PARETO_FORMS, SHAPES, GeneralizedPareto
 from agents.distributions.density import from_density
 from agents.distributions.functions import FromSurvival
@@ -114,16 +114,22 @@ def _from_family(family: Any, parameters: dict[str, Any]) -> Distribution:
         return _discrete(name, family, parameters, (low, high))
 
     shapes = {key: value for key, value in parameters.items() if key not in ("loc", "scale")}
+    support = Support(max(low, 0.0), max(high, 0.0))
     if builtin and low >= 0 and family.name in PARETO_FORMS:
         _, width, index = PARETO_FORMS[family.name](**shapes)
         return GeneralizedPareto(name, low, float(scale * width), float(index))
     if type(family)._cdf is stats.rv_continuous._cdf or (builtin and family.name in _BY_DENSITY):
         density = partial(_quietly, family.pdf, **parameters)
         around = loc + scale * np.sinh(np.linspace(-8, 8, 257))
-        return from_density(density, (low, high), name=name, landmarks=around)
+        integrated = from_density(density, (low, high), name=name, landmarks=around)
+        integrated.support = support
+        return integrated
     landmarks = loc + scale * np.asarray(getattr(family, "_hbins", ()))
     survival = partial(_quietly, family.sf, **parameters)
     distribution = _Continuous(name, survival, (low, high), landmarks=landmarks)
+    distribution.support = support
+    if builtin and low >= 0 and family.name == "lognorm":  # its variance can lie beyond the curve
+        distribution.spread = float(_quietly(family.std, **parameters))
     if builtin and low >= 0 and family.name in SHAPES:
         distribution.known_shape = SHAPES[family.name](**shapes)
     elif builtin and family.name in NEVER_MHR:
@@ -157,7 +163,9 @@ def _from_variable(variable: Any) -> Distribution:
         raise InputError(f"{name}: SciPy does not allow these parameters.")
     if any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__):
         return Lattice(name, variable.pmf, float(variable.median()), (low, high))
-    return FromSurvival(name, partial(_quietly, variable.ccdf), (low, high))
+    distribution = FromSurvival(name, partial(_quietly, variable.ccdf), (low, high))
+    distribution.support = Support(max(low, 0.0), max(high, 0.0))
+    return distribution
 
 
 def _quietly(function: Callable[..., Any], /, *args: Any, **parameters: Any) -> Any:

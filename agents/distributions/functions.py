@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.distributions.base import Distribution
+from agents.distributions.base import Distribution, Support
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.shape import NEGLIGIBLE
 from agents.distributions.survey import Survival, survey
@@ -42,9 +43,35 @@ class FromSurvival(Distribution):
     def _tabulate(self) -> SurvivalCurve:
         return survey(self.survival, *self._support, self._landmarks)
 
+    @cached_property
+    def support(self) -> Support:
+        """The declared support may be wider than the true one, so see how the curve ends."""
+        curve = self.curve
+        ends = curve.above[-2] == 0 or curve.tail_index < -0.1
+        end = float(curve.values[-1])
+        stops = not self.survival(np.array([end * (1 + 1e-6)]))[0]
+        low = max(self._support[0], 0.0)
+        first, common = curve.value_at(np.array([1 - 1e-13, 1 - 1e-9]))
+        # A thin lower tail rounds to nothing long before it ends.
+        low = float(first) if common - first < 1e-3 * first else low
+        return Support(low, end if ends or stops else self._support[1])
+
 
 def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distribution:
-    """The distribution with P(V <= x) = cdf(x). It may have atoms and gaps."""
+    """The distribution with P(V <= x) = cdf(x). It may have atoms and gaps.
+
+    Parameters
+    ----------
+    cdf
+        A function of one number, or of an array.
+    support
+        The interval on which the formula holds. The CDF is 0 below it and 1 above.
+
+    Examples
+    --------
+    >>> round(from_cdf(lambda x: x**2, (0, 1)).mean, 4)
+    0.6667
+    """
     name = f"CDF {name_of(cdf)}"
     low, high = checked_support(support)
 
@@ -76,7 +103,13 @@ def from_cdf(cdf: Function, support: tuple[float, float] = HALF_LINE) -> Distrib
 
 
 def from_quantile(quantile: Function) -> Distribution:
-    """The distribution of quantile(U), with U uniform between 0 and 1."""
+    """The distribution of quantile(U), with U uniform between 0 and 1.
+
+    Examples
+    --------
+    >>> round(from_quantile(lambda u: 10 * u).monopoly_price, 4)
+    5.0
+    """
     name = f"quantile function {name_of(quantile)}"
     tail = 2.0 ** -np.arange(13, 53)
     grid = np.r_[tail[::-1], np.arange(1, 4096) / 4096, 1 - tail]

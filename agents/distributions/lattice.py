@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agents.distributions.base import Support
 from agents.distributions.points import Points
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
@@ -39,6 +40,7 @@ class Lattice(Points):
         else:
             exact = masses.sum()
         super().__init__(values, masses, name=name)
+        self.support = Support(max(support[0], 0.0), max(support[1], 0.0))
         self._require_finite_mean()
         if abs(exact - 1) > 1e-4:
             raise InputError(

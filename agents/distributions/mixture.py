@@ -1,11 +1,13 @@
 """A mixture of other distributions."""
 
+import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.distributions.base import Distribution
+from agents.distributions.base import Distribution, Support
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.points import checked_weights
 from agents.distributions.shape import Shape, classify
@@ -15,13 +17,28 @@ from agents.support.errors import InputError
 
 
 class Mixture(Distribution):
-    """Pick one of `parts` with probability in proportion to its weight, and draw from it."""
+    """Pick one of `parts` with probability in proportion to its weight, and draw from it.
+
+    Parameters
+    ----------
+    parts
+        Distributions, as `named` and `as_distribution` return them.
+    weights
+        One number of at least 0 for each part. They need not sum to 1.
+
+    Examples
+    --------
+    >>> from agents import Points, named
+    >>> Mixture([named("uniform"), Points([2.5])], weights=[3, 1]).mean
+    1.0
+    """
 
     def __init__(self, parts: Sequence[Distribution], weights: ArrayLike) -> None:
         shares = checked_weights(weights, len(parts))
         self._parts = [(part, share) for part, share in zip(parts, shares, strict=True) if share]
         super().__init__(" + ".join(f"{share:.3g} {part.name}" for part, share in self._parts))
         self.estimated = any(part.estimated for part, _ in self._parts)
+        self.fitted = any(part.fitted for part, _ in self._parts)
 
     def survival(self, values: Floats) -> Floats:
         total = np.zeros_like(values)
@@ -43,7 +60,19 @@ class Mixture(Distribution):
     def mean(self) -> float:
         return float(sum(share * part.mean for part, share in self._parts))
 
-    @property
+    @cached_property
+    def spread(self) -> float:
+        squares = (
+            share * (part.spread**2 + (part.mean - self.mean) ** 2) for part, share in self._parts
+        )
+        return math.sqrt(sum(squares))
+
+    @cached_property
+    def support(self) -> Support:
+        lows, highs = zip(*(part.support for part, _ in self._parts), strict=True)
+        return Support(min(lows), max(highs))
+
+    @cached_property
     def shape(self) -> Shape:
         return Shape(regular=False, mhr=False) if self.estimated else classify(self.curve)
 

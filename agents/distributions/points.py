@@ -12,7 +12,22 @@ LARGEST_VALUE = 1e100
 
 
 class Points(Distribution):
-    """Each of `points` with probability in proportion to its weight, or all equally likely."""
+    """Each of `points` with probability in proportion to its weight, or all equally likely.
+
+    Parameters
+    ----------
+    points
+        The values, in any order. Repeats add up, and negative ones count as 0.
+    weights
+        One number of at least 0 for each point. They need not sum to 1.
+    name
+        What tables and plots call it.
+
+    Examples
+    --------
+    >>> Points([1, 5], weights=[3, 1]).monopoly_price
+    5.0
+    """
 
     def __init__(
         self, points: ArrayLike, weights: ArrayLike | None = None, *, name: str | None = None

@@ -76,7 +76,16 @@ class FromSampler(Distribution):
 
 
 def from_sampler(sampler: Sampler) -> Distribution:
-    """The distribution of `sampler(rng, size)`, which returns `size` independent draws."""
+    """The distribution of `sampler(rng, size)`, which returns `size` independent draws.
+
+    It must draw only from `rng`, a NumPy `Generator`. Myerson's mechanism is then estimated from
+    a pilot sample, and no revenue guarantee is shown.
+
+    Examples
+    --------
+    >>> round(from_sampler(lambda rng, size: rng.gamma(2, size=size)).mean, 1)
+    2.0
+    """
     return FromSampler(sampler)
 
 
