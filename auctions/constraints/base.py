@@ -3,7 +3,7 @@
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
@@ -13,9 +13,37 @@ MOST_BIDDERS = 1_000_000
 
 
 class Constraint(ABC):
-    """Which sets of bidders can be served together.
+    """Which sets of bidders can be served together: the base of every kind of constraint.
 
-    The parameters of `__init__` are the keys of `[constraint]` in a study file.
+    Bidders are numbered from 0. Give a constraint to `run` as `constraint`; a policy of your own
+    receives one. The parameters of each kind are the keys of `[constraint]` in a study file.
+
+    Parameters
+    ----------
+    bidders : int
+        How many bidders there are, from 1 to 1,000,000.
+
+    Attributes
+    ----------
+    bidders : int
+        How many bidders there are.
+    kind : str
+        The name of this kind in a study file.
+    notices : sequence of str
+        What every run on this constraint should tell its reader.
+
+    Examples
+    --------
+    >>> from auctions import Uniform
+    >>> two_units = Uniform(bidders=3, rank=2)
+    >>> two_units.is_feasible([0, 2]), two_units.is_feasible([0, 1, 2])
+    (True, False)
+
+    `optimum` takes a row of weights and of tie-breakers for each trial:
+
+    >>> import numpy as np
+    >>> two_units.optimum(np.array([[9.0, 4.0, 7.0]]), np.zeros((1, 3))).of_trial(0)
+    {0: 4.0, 2: 4.0}
     """
 
     kind: ClassVar[str]
@@ -26,22 +54,34 @@ class Constraint(ABC):
     compiled = True
     """Whether `optimum` runs without the GIL, so that threads can share the work."""
 
+    notices: Sequence[str] = ()
+
     def __init__(self, bidders: int) -> None:
         self.bidders = whole_number(bidders, "the number of bidders", 1, MOST_BIDDERS)
 
     @abstractmethod
-    def is_feasible(self, bidders: Iterable[int]) -> bool: ...
+    def is_feasible(self, bidders: Iterable[int]) -> bool:
+        """Whether these bidders can all be served together."""
 
     @abstractmethod
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
         """For each row, the heaviest feasible set without negative weights, at critical weights.
 
-        A winner's critical weight is where it would start to lose. With a `plateau`, weights tie
-        often, up to about that level, and it is the least weight that still wins the tie-break.
+        A winner's critical weight is where it would start to lose.
+
+        Parameters
+        ----------
+        weights : array of float, trials × bidders
+            A bidder whose weight is negative, or minus infinity, cannot win.
+        ties : array of float, trials × bidders
+            Numbers from 0 to 1. Between equal weights, the higher wins.
+        plateau : float, optional
+            Says that weights tie often, up to about this level. A critical weight is then the
+            least that still wins the tie-break.
         """
 
     @abstractmethod
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         """The study-file keys of this constraint, with only the `kept` bidders."""
 
     @property
@@ -50,7 +90,13 @@ class Constraint(ABC):
         """An upper bound on the size of a feasible set."""
 
     def externalities(self, bids: Floats, ties: Floats) -> Sales:
-        """The optimum with VCG payments."""
+        """The optimum with VCG payments.
+
+        Parameters
+        ----------
+        bids, ties : array of float, trials × bidders
+            As the weights and tie-breakers of `optimum`.
+        """
         return self.optimum(bids, ties)
 
     @property
@@ -64,6 +110,7 @@ class Constraint(ABC):
         return self.bidders
 
     def menu(self, buyer: int) -> Sequence[int]:
+        """The bidders that this buyer stands behind."""
         return (buyer,)
 
     def __repr__(self) -> str:

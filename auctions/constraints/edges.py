@@ -3,14 +3,24 @@
 import numbers
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import Protocol, TypeGuard
 
 import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
 
-Edges = Any
+
+class Graph(Protocol):
+    """A networkx graph, recognised without importing networkx."""
+
+    def nodes(self) -> Iterable[Hashable]: ...
+    def edges(self) -> Iterable[Iterable[Hashable]]: ...
+    def is_directed(self) -> bool: ...
+    def __len__(self) -> int: ...
+
+
+Edges = Iterable[Iterable[Hashable]] | Graph
 """Pairs of vertex labels, or a networkx graph."""
 
 Pair = tuple[Hashable, Hashable]
@@ -59,11 +69,11 @@ def _natural(label: Hashable) -> tuple[float, list[str | int], str]:
     return np.inf, [int(part) if odd % 2 else part for odd, part in enumerate(parts)], str(label)
 
 
-def _is_graph(edges: Edges) -> bool:
+def _is_graph(edges: Edges) -> TypeGuard[Graph]:
     return hasattr(edges, "edges") and hasattr(edges, "nodes")
 
 
-def _pairs(edges: Iterable[Any]) -> list[Pair]:
+def _pairs(edges: object) -> list[Pair]:
     if isinstance(edges, str) or not isinstance(edges, Iterable):
         raise InputError(f"edges must be a list of pairs or a networkx graph, not {edges!r}.")
     pairs = []
@@ -77,14 +87,14 @@ def _pairs(edges: Iterable[Any]) -> list[Pair]:
     return pairs
 
 
-def _left_first(graph: Any) -> list[Pair]:
+def _left_first(graph: Graph) -> list[Pair]:
     """Orient edges by the nodes' `bipartite` attribute, or else by direction or a colouring."""
     import networkx as nx
 
     side = nx.get_node_attributes(graph, "bipartite")
     if len(side) < len(graph):
         if graph.is_directed():
-            return list(graph.edges())
+            return _pairs(graph.edges())
         if not nx.is_bipartite(graph):
             raise InputError("the graph must be bipartite, but it has a cycle of odd length.")
         side = {node: 1 - colour for node, colour in nx.bipartite.color(graph).items()}

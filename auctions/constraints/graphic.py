@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -18,11 +17,34 @@ class _OnEdges(Matroid):
         self.vertices = int(self.ends.max()) + 1
         super().__init__(len(self.ends))
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"edges": self.ends[list(kept)].tolist()}
 
 
 class Graphic(_OnEdges):
+    """Bidders are the edges of a graph, and the winners may not form a cycle.
+
+    Parameters
+    ----------
+    edges : list of pairs, or a networkx graph
+        Bidder i is the i-th edge. Vertices may have any labels. Edges may be parallel, or loops.
+
+    Attributes
+    ----------
+    ends : array of int, bidders × 2
+        Each edge's vertices, numbered from 0 as they first appear.
+    vertices : int
+        How many vertices have an edge.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> triangle = Graphic([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> triangle.is_feasible([0, 1]), triangle.is_feasible([0, 1, 2])
+    (True, False)
+    """
+
     kind = "graphic"
     summary = "Bidders are edges, and the winners may not form a cycle."
 
@@ -40,6 +62,31 @@ class Graphic(_OnEdges):
 
 
 class Cographic(_OnEdges):
+    """Bidders are the edges of a graph, and removing the winners may not disconnect anything.
+
+    Parameters
+    ----------
+    edges : list of pairs, or a networkx graph
+        Bidder i is the i-th edge. Vertices may have any labels. Edges may be parallel, or loops.
+
+    Attributes
+    ----------
+    ends : array of int, bidders × 2
+        Each edge's vertices, numbered from 0 as they first appear.
+    vertices : int
+        How many vertices have an edge.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    A triangle can spare any one edge, but the tail that hangs from it is a bridge:
+
+    >>> kite = Cographic([(0, 1), (1, 2), (2, 0), (2, 3)])
+    >>> kite.rank, kite.is_feasible([1]), kite.is_feasible([3])
+    (1, True, False)
+    """
+
     kind = "cographic"
     summary = "Bidders are edges, and removing the winners may not disconnect anything."
 

@@ -1,9 +1,8 @@
 """Laminar matroids: capacities on sets of bidders, of which any two are nested or disjoint."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -15,15 +14,36 @@ from auctions.price_list import NESTED, Resources
 
 
 class Laminar(Matroid):
-    """The sets form a tree. Set 0 is everyone, and a set's `parent` comes before it.
+    """Capacities on sets of bidders, of which any two are nested or disjoint.
 
-    `home[bidder]` is the smallest set that holds the bidder.
+    Parameters
+    ----------
+    bidders : int
+        How many bidders there are. One who is in no set can always be served.
+    sets : list of dict
+        Each has `members`, a list of bidders, and `capacity`, the most of them that can win.
+
+    Attributes
+    ----------
+    parent, capacity : array of int
+        The sets as a tree. Set 0 is everyone, and a set's parent comes before it.
+    home : array of int
+        The smallest set that holds each bidder.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> inner, outer = {"members": [0, 1], "capacity": 1}, {"members": [0, 1, 2, 3], "capacity": 2}
+    >>> nested = Laminar(4, [inner, outer])
+    >>> nested.is_feasible([0, 2]), nested.is_feasible([0, 1]), nested.is_feasible([0, 2, 3])
+    (True, False, False)
     """
 
     kind = "laminar"
     summary = "Capacities on nested sets of bidders, to any depth."
 
-    def __init__(self, bidders: int, sets: Sequence[Mapping[str, Any]]) -> None:
+    def __init__(self, bidders: int, sets: Sequence[Mapping[str, object]]) -> None:
         super().__init__(bidders)
         listed = []
         for index, entry in enumerate(sets):
@@ -31,7 +51,7 @@ class Laminar(Matroid):
                 listed.append(self._read_set(entry))
         self._nest(listed)
 
-    def _read_set(self, entry: Mapping[str, Any]) -> tuple[Ints, int]:
+    def _read_set(self, entry: Mapping[str, object]) -> tuple[Ints, int]:
         keys = {match_name(key, ("members", "capacity"), "key"): entry[key] for key in entry}
         if len(keys) < 2 or not isinstance(keys["members"], Iterable):
             raise InputError("a set needs a list of `members` and a `capacity`.")
@@ -68,13 +88,16 @@ class Laminar(Matroid):
         uses = np.column_stack([self.home, np.full_like(self.home, -1)])
         return Resources(NESTED, uses, self.capacity, self.parent)
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
+        sets = [{"members": members, "capacity": room} for members, room in self._sets_of(kept)]
+        return {"bidders": len(kept), "sets": sets}
+
+    def _sets_of(self, kept: Sequence[int]) -> Iterator[tuple[list[int], int]]:
+        """The members, renumbered, and the capacity of each set that holds a `kept` bidder."""
         number = {bidder: index for index, bidder in enumerate(kept)}
-        sets = [
-            {"members": [number[each] for each in members if each in number], "capacity": room}
-            for members, room in self._sets
-        ]
-        return {"bidders": len(kept), "sets": [entry for entry in sets if entry["members"]]}
+        for members, room in self._sets:
+            if left := [number[each] for each in members if each in number]:
+                yield left, room
 
 
 def _show(members: Ints) -> str:

@@ -7,7 +7,6 @@ every minor, so a minor vanishes modulo the prime only if it is 0.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -21,12 +20,35 @@ _MERSENNE_EXPONENTS = (31, 61, 127, 521, 1279, 2203, 4423, 9689, 19937, 44497)
 
 
 class Linear(Matroid):
-    """`sparsity` is the most non-zero entries in a column."""
+    """Bidders are the columns of a matrix, and the winners must be linearly independent.
+
+    Parameters
+    ----------
+    matrix : list of rows
+        Whole numbers, decimals, or fractions such as "1/3". 0.1 means exactly one tenth.
+    prime : int, optional
+        Work modulo this prime. Without it, work over the rationals.
+
+    Attributes
+    ----------
+    nonzero : array of bool, rows × bidders
+        Where the matrix is not 0.
+    sparsity : int
+        The most non-zero entries in a column.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> rows = [[1, 1, 0], [1, 0, 1], [0, 1, 1]]
+    >>> Linear(rows).rank, Linear(rows, prime=2).rank
+    (3, 2)
+    """
 
     kind = "linear"
     summary = "Bidders are columns of a matrix, and winners must be linearly independent."
 
-    def __init__(self, matrix: Sequence[Sequence[Any]], prime: int | None = None) -> None:
+    def __init__(self, matrix: Sequence[Sequence[object]], prime: int | None = None) -> None:
         if not len(matrix) or any(len(row) != len(matrix[0]) for row in matrix):
             raise InputError("matrix must be a list of rows that are all the same length.")
         super().__init__(len(matrix[0]))
@@ -54,13 +76,13 @@ class Linear(Matroid):
         eliminate = _eliminate if self.compiled else getattr(_eliminate, "py_func", _eliminate)
         eliminate(self._residues, self._prime, order, basis)
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         rows = zip(*(self._columns[bidder] for bidder in kept), strict=True)
         matrix = [[entry if abs(entry) < 2**63 else str(entry) for entry in row] for row in rows]
-        return {"matrix": matrix} | ({"prime": self._given_prime} if self._given_prime else {})
+        return {"matrix": matrix, **({"prime": self._given_prime} if self._given_prime else {})}
 
 
-def _exact(entry: Any, row: int, column: int) -> Fraction:
+def _exact(entry: object, row: int, column: int) -> Fraction:
     """Decimals mean what was typed: 0.1 is one tenth."""
     text = str(entry)
     try:

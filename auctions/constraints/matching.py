@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -19,6 +18,27 @@ from auctions.solvers.blossom import general_optimum
 
 
 class Matching(Constraint):
+    """Bidders are the edges of any graph, and no two winners may share a vertex.
+
+    Parameters
+    ----------
+    edges : list of pairs, or a networkx graph
+        Bidder i is the i-th edge. Vertices may have any labels. Edges may be parallel, or loops.
+
+    Attributes
+    ----------
+    ends : array of int, bidders × 2
+        Each edge's vertices, numbered from 0 as they first appear.
+    vertices : int
+        How many vertices have an edge.
+
+    Examples
+    --------
+    >>> path = Matching([(0, 1), (1, 2), (2, 3)])
+    >>> path.is_feasible([0, 2]), path.is_feasible([0, 1])
+    (True, False)
+    """
+
     kind = "matching"
     summary = "Bidders are edges of any graph, and winners may not share a vertex."
 
@@ -64,5 +84,5 @@ class Matching(Constraint):
             bipartite_optimum(self.graph, self.left, weights, ties, level, False, *sales)
         return sales
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"edges": self.ends[list(kept)].tolist()}

@@ -36,16 +36,20 @@ def empty_basis(order: Ints) -> Basis:
 
 
 class Matroid(Constraint):
+    """A constraint on which the greedy algorithm is exact."""
+
     @abstractmethod
     def _greedy(self, order: Ints, basis: Basis) -> None:
         """Fill in `basis`, taking each row of `order` from first to last."""
 
     def greedy(self, order: Ints) -> Basis:
+        """For each row, which lists every bidder, take each in turn who still fits."""
         basis = empty_basis(order)
         self._greedy(np.ascontiguousarray(order), basis)
         return basis
 
     def best_basis(self, weights: Floats, ties: Floats) -> Basis:
+        """`greedy` in descending order of weight, and then of tie-breaker, for each row."""
         return self.greedy(ascending(weights, ties)[:, ::-1])
 
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
@@ -73,6 +77,7 @@ class Matroid(Constraint):
 
     @cached_property
     def rank(self) -> int:
+        """The most bidders that can be served together."""
         return int(self.greedy(np.arange(self.bidders)[None, :]).member.sum())
 
     @property

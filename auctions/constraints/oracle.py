@@ -3,7 +3,6 @@
 import itertools
 import random
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,27 @@ _MOST_REMEMBERED = 2_000_000
 
 
 class OracleMatroid(Matroid):
-    """`python(bidders)` takes a frozenset of bidder numbers, and says if it is independent."""
+    """Any matroid, from a Python function that tests independence.
+
+    The matroid axioms are checked on every set of up to 8 bidders, and spot-checked beyond that.
+
+    Parameters
+    ----------
+    bidders : int
+        How many bidders there are.
+    python : callable
+        Takes a frozenset of bidders, and returns True if they can be served together.
+
+    Attributes
+    ----------
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> OracleMatroid(5, lambda chosen: len(chosen) <= 2).rank
+    2
+    """
 
     kind = "matroid"
     summary = "Any matroid, from a Python function that tests independence."
@@ -62,7 +81,7 @@ class OracleMatroid(Matroid):
                 raise self._not_a_matroid(f"the maximal set {_show(chosen)} has the wrong size")
             member[chosen] = True
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         if len(kept) < self.bidders:
             raise InputError("a Python matroid cannot drop bidders.")
         return {"bidders": self.bidders, "python": self._test}

@@ -1,7 +1,6 @@
 """Transversal matroids: a set is feasible if each of its bidders can have a slot of its own."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,17 +11,43 @@ from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 
 
 class Transversal(Matroid):
-    """A bidder's slots are `slot[start[bidder]:start[bidder + 1]]`, in ascending order."""
+    """Each winner needs one of its own slots, and no two may share one.
+
+    Parameters
+    ----------
+    neighbors : list of lists, optional
+        The labels of each bidder's slots.
+    edges : list of (bidder, slot) pairs, or a bipartite networkx graph, optional
+        The same, as edges. Give either this or `neighbors`.
+
+    Attributes
+    ----------
+    slots : int
+        How many slots there are. They are numbered from 0 in ascending order of label.
+    start, slot : array of int
+        A bidder's slots are `slot[start[bidder]:start[bidder + 1]]`.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> shifts = Transversal([["early"], ["early"], ["early", "late"]])
+    >>> shifts.is_feasible([0, 2]), shifts.is_feasible([0, 1])
+    (True, False)
+    >>> shifts.neighbors(2)
+    [0, 1]
+    """
 
     kind = "transversal"
     summary = "Each winner needs one of its slots, and no two may share."
 
     def __init__(
-        self, neighbors: Sequence[Sequence[Hashable]] | None = None, edges: Edges = None
+        self, neighbors: Sequence[Sequence[Hashable]] | None = None, edges: Edges | None = None
     ) -> None:
         if (neighbors is None) == (edges is None):
             raise InputError("give one of `neighbors`, `edges`, `file` and `graph`.")
         if neighbors is None:
+            assert edges is not None
             owners, slots = number_sides(edges)
             super().__init__(int(owners.max()) + 1)
         else:
@@ -36,6 +61,7 @@ class Transversal(Matroid):
         self.slots = int(slots.max()) + 1
 
     def neighbors(self, bidder: int) -> list[int]:
+        """The numbers of this bidder's slots, in ascending order."""
         return list(self.slot[self.start[bidder] : self.start[bidder + 1]].tolist())
 
     @property
@@ -45,7 +71,7 @@ class Transversal(Matroid):
     def _greedy(self, order: Ints, basis: Basis) -> None:
         _augmenting_greedy(self.start, self.slot, self.slots, order, basis)
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"neighbors": [self.neighbors(bidder) for bidder in kept]}
 
 

@@ -1,7 +1,6 @@
 """Uniform matroids: identical units, or a single item. Their optimum needs no sorting."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,28 @@ from auctions.ties import beats
 
 
 class Uniform(Laminar):
+    """Identical units: any `rank` bidders can be served.
+
+    Parameters
+    ----------
+    bidders : int
+        How many bidders there are.
+    rank : int
+        How many units there are.
+
+    Attributes
+    ----------
+    units : int
+        How many units there are, which may be more than the bidders.
+    rank : int
+        The most bidders that can be served together.
+
+    Examples
+    --------
+    >>> Uniform(bidders=10, rank=3).is_feasible([1, 4, 7])
+    True
+    """
+
     kind = "uniform"
     summary = "Any `rank` bidders can be served."
 
@@ -40,18 +61,36 @@ class Uniform(Laminar):
             _all_above(best_loser, weights, ties, plateau is not None, sales)
         return sales
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"bidders": len(kept), "rank": self.units}
 
 
 class SingleItem(Uniform):
+    """One item: one bidder can be served.
+
+    Parameters
+    ----------
+    bidders : int
+        How many bidders there are.
+
+    Attributes
+    ----------
+    rank : int
+        Always 1.
+
+    Examples
+    --------
+    >>> SingleItem(3).is_feasible([0, 1])
+    False
+    """
+
     kind = "single-item"
     summary = "One bidder can be served."
 
     def __init__(self, bidders: int) -> None:
         super().__init__(bidders, 1)
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"bidders": len(kept)}
 
 

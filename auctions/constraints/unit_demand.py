@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -16,14 +15,37 @@ from auctions.solvers.bipartite import bipartite_optimum
 
 
 class UnitDemand(Matching):
-    """Vertices are the buyers and then the items."""
+    """Buyers who each take at most one item. Each (buyer, item) pair is a bidder.
+
+    Parameters
+    ----------
+    buyers, items : int, optional
+        Every buyer may take any item. Buyer b and item i are then bidder `b * items + i`.
+    edges : list of (buyer, item) pairs, or a bipartite networkx graph, optional
+        Only these pairs, in this order. Give either this or both counts.
+
+    Attributes
+    ----------
+    buyers : int
+        How many buyers there are.
+    ends : array of int, bidders × 2
+        Each bidder's buyer and item, with the items numbered after the buyers.
+
+    Examples
+    --------
+    >>> market = UnitDemand(buyers=2, items=3)
+    >>> market.menu(1)
+    [3, 4, 5]
+    >>> market.is_feasible([0, 4]), market.is_feasible([0, 3])
+    (True, False)
+    """
 
     kind = "unit-demand"
     summary = "Buyers choose one item each from a menu; a bidder is a (buyer, item) pair."
     has_menus = True
 
     def __init__(
-        self, buyers: int | None = None, items: int | None = None, edges: Edges = None
+        self, buyers: int | None = None, items: int | None = None, edges: Edges | None = None
     ) -> None:
         if edges is not None and buyers is None and items is None:
             buyer, item = number_sides(edges)
@@ -53,5 +75,5 @@ class UnitDemand(Matching):
         bipartite_optimum(self.graph, self.left, bids, ties, -1.0, True, *sales)
         return sales
 
-    def spec(self, kept: Sequence[int]) -> dict[str, Any]:
+    def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"edges": (self.ends[list(kept)] - [0, self.buyers]).tolist()}
