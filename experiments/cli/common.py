@@ -91,7 +91,7 @@ def show_path(console: "Console", label: str, path: Path) -> None:
 
 
 def first_point_notice(study: "Study") -> list[str]:
-    from experiments.reporting.wording import place
+    from experiments.study.labels import place
 
     swept = study.points[0].swept
     return [f"This is the first sweep point: {place(swept, list(swept))}."] if swept else []

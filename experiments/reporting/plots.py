@@ -17,9 +17,10 @@ from matplotlib.ticker import MaxNLocator
 from agents.support.errors import InputError, match_name
 from experiments.reporting import style
 from experiments.reporting.style import literal
-from experiments.reporting.wording import BENCHMARK_TITLES, key_name, place, short
+from experiments.reporting.wording import BENCHMARK_TITLES, short
 from experiments.results.findings import Findings
 from experiments.running.moments import Z_95
+from experiments.study.labels import key_name, place
 
 Where = Mapping[str, Any] | None
 

@@ -15,6 +15,7 @@ from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
 from experiments.results.findings import Findings
 from experiments.results.frames import frame_from_json
+from experiments.study import labels
 from experiments.study.instance_file import as_toml
 
 _MOST_PANELS = 12
@@ -104,5 +105,5 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"wording": wording}
+    environment.globals |= {"wording": wording, "labels": labels}
     return environment.get_template(name)

@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table
 
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
-from experiments.reporting.wording import number, place, printable, short, story
+from experiments.reporting.wording import number, printable, short, story
+from experiments.study.labels import place
 from experiments.study.point import SweepPoint
 
 _MOST_LINES = 200

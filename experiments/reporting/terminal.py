@@ -14,6 +14,7 @@ from agents.support.errors import counted
 from experiments.reporting import wording
 from experiments.reporting.wording import number, printable, short, with_interval
 from experiments.results.findings import Findings
+from experiments.study import labels
 
 _MOST_ROWS = 150
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it
@@ -76,7 +77,7 @@ def print_results(console: Console, results: Findings) -> None:
     table, queues = new_table(headers), new_table(["mechanism", "unserved", "mean wait"])
     current, headings = "", list[str]()
     for row in frame.head(_MOST_ROWS).to_dict("records"):
-        if (place := wording.place(row, results.swept)) != current:
+        if (place := labels.place(row, results.swept)) != current:
             current = place
             add_heading(table, headings, place)
             add_heading(queues, [], place)

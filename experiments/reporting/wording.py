@@ -44,15 +44,6 @@ def with_interval(row: Mapping[Any, Any], column: str) -> str:
     return f"{ratio:.{decimals}f}±{max(spread, 10**-decimals):.{decimals}f}".replace("±0.", "±.")
 
 
-def key_name(path: str) -> str:
-    """A swept key as a reader would say it."""
-    return path.removeprefix("constraint.").removeprefix("arrivals.").removeprefix("mechanisms.")
-
-
-def place(row: Mapping[Any, Any], swept: list[str]) -> str:
-    return ", ".join(f"{key_name(key)} = {row[key]}" for key in swept)
-
-
 class Summary(NamedTuple):
     mechanism: str
     earned: str

@@ -12,7 +12,7 @@ from auctions.sealed.benchmarks import run_benchmark
 from auctions.seller import Outcome
 from environments.auction import Auction
 from environments.conditions import Conditions
-from experiments.reporting.wording import place
+from experiments.study.labels import place
 from experiments.study.load import Study, load_study
 from experiments.study.point import SweepPoint
 from experiments.study.source import StudySource

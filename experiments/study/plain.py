@@ -1,4 +1,4 @@
-"""Study values, which may be Python objects, as plain data for labels, records and caches."""
+"""Study values, which may be Python objects, as plain data for records and caches."""
 
 import contextlib
 import functools
@@ -73,23 +73,6 @@ def _code_and_settings(code: Any) -> str:
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-def short_name(value: Any) -> Any:
-    """How a swept value appears in the table: a number as it is, and anything else as text."""
-    if isinstance(value, Mapping):
-        if "name" in value:
-            return str(value["name"])
-        return ", ".join(f"{key}={short_name(each)}" for key, each in value.items())
-    if isinstance(value, list | tuple):
-        if value and isinstance(value[0], Mapping) and "name" in value[0]:
-            return short_name(value[0])
-        return "[" + ", ".join(str(short_name(each)) for each in value) + "]"
-    if isinstance(value, Distribution) or is_scipy(value):
-        return as_distribution(value).name
-    if isinstance(value, Constraint):
-        return repr(value).strip("<>")
-    return name_of(value) if callable(value) else plain(value)
 
 
 def identity(value: Any) -> str:

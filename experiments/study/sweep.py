@@ -8,7 +8,7 @@ from typing import Any
 from agents.support.errors import InputError, fold, located, match_name
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
 from experiments.study.keys import StudyKeys
-from experiments.study.plain import short_name
+from experiments.study.labels import short_name
 
 _UNSWEEPABLE = ("sweep", "format", "title")
 
