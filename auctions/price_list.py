@@ -11,7 +11,7 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, step
 from auctions.solvers.union_find import root, unite
-from auctions.ties import LOSES_TIES, Ranked, beats, tie_of
+from auctions.ties import LOSES_TIES, beats
 
 NO_OPTION = -1
 
@@ -152,23 +152,3 @@ def commit(
         return np.inf
     occupy(prices.resources, room, option)
     return prices.price[trial, option] if prices.resources.rule == FIRST_BEATEN else quoted
-
-
-class ListPricer:
-    """One trial of a price list, behind the `Pricer` protocol."""
-
-    def __init__(self, prices: PriceList, trial: int) -> None:
-        self._prices, self._trial = prices, trial
-        self._room = prices.resources.capacity.copy()
-
-    def quote(self, bidder: int) -> float:
-        return Ranked(*quote(self._prices, self._trial, self._room, bidder))
-
-    def commit(self, bidder: int, bid: float, quoted: float) -> float:
-        state = (self._prices, self._trial, self._room)
-        return commit(*state, bidder, float(bid), tie_of(bid), float(quoted))
-
-    def thresholds(self, bidder: int) -> list[float]:
-        """Every price at which this bidder's outcome can change."""
-        first, stop = options(self._prices, self._trial, bidder)
-        return list(self._prices.price[self._trial, first:stop])

@@ -2,47 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from enum import StrEnum
-from typing import NamedTuple
 
-from auctions.posted.base import Pricer
+from auctions import offer
+from auctions.pricers import Pricer
 from auctions.ties import Ranked, tie_of
-
-
-class Outcome(StrEnum):
-    WON = "won"
-    NO_OFFER = "no offer"
-    BELOW_PRICE = "below price"
-    BELOW_RESERVE = "below reserve"
-    BELOW_LAZY_RESERVE = "below lazy reserve"
-    REFUSED = "refused"
-    CHOSE_ANOTHER = "chose another"
-    LEFT = "left"
-    TOO_LATE = "too late"
-
-
-class Visit(NamedTuple):
-    """What happened to one bidder. `price` is the policy's, and infinite without an offer."""
-
-    bidder: int
-    bid: float
-    price: float
-    reserve: float
-    outcome: Outcome
-    payment: float = 0.0
-
-    @property
-    def won(self) -> bool:
-        return self.outcome is Outcome.WON
-
-    @property
-    def reached_policy(self) -> bool:
-        """Whether the policy was asked to commit, which is what changes its state."""
-        return self.outcome in (Outcome.WON, Outcome.BELOW_LAZY_RESERVE, Outcome.REFUSED)
-
+from auctions.visits import Outcome, Visit
 
 Answer = Callable[[int, float], float]
 """From a bidder and the offer to the bid."""
+
+OUTCOMES = {
+    offer.NO_OFFER: Outcome.NO_OFFER,
+    offer.BELOW_PRICE: Outcome.BELOW_PRICE,
+    offer.BELOW_RESERVE: Outcome.BELOW_RESERVE,
+    offer.BELOW_LAZY_RESERVE: Outcome.BELOW_LAZY_RESERVE,
+    offer.BUYS: Outcome.WON,
+}
 
 
 class Seller:
@@ -54,38 +29,40 @@ class Seller:
 
     def serve(self, menu: Sequence[int], answer: Answer) -> list[Visit]:
         """Quote each bidder of one buyer's menu, and sell the one that leaves the buyer most."""
-        return self.settle(self.offer(menu, answer))
+        visits = [self._offer(bidder, answer) for bidder in menu]
+        chosen = _choice(visits)
+        return [self._sell(each) if each is chosen else self._pass_over(each) for each in visits]
 
-    def offer(self, menu: Sequence[int], answer: Answer) -> list[Visit]:
-        """The quotes and answers alone. Those that accept are marked `CHOSE_ANOTHER`."""
-        return [self._offer(bidder, answer) for bidder in menu]
-
-    def settle(self, visits: list[Visit]) -> list[Visit]:
-        accepted = [visit for visit in visits if visit.outcome is Outcome.CHOSE_ANOTHER]
-        if not accepted:
-            return visits
-        chosen = max(accepted, key=lambda visit: visit.bid - max(visit.price, visit.reserve))
-        return [self._sell(visit) if visit is chosen else visit for visit in visits]
+    def foresee(self, menu: Sequence[int], answer: Answer) -> Visit | None:
+        """What would be picked from the menu, at its quote, with nothing sold yet."""
+        return _choice([self._offer(bidder, answer) for bidder in menu])
 
     def _offer(self, bidder: int, answer: Answer) -> Visit:
         quoted, reserve = self.pricer.quote(bidder), self._reserves[bidder]
         price = float(quoted)
-        bid = answer(bidder, max(price, reserve))
-        if price == math.inf:
-            outcome = Outcome.NO_OFFER
-        elif (bid, self._ties[bidder]) <= (price, tie_of(quoted)):
-            outcome = Outcome.BELOW_PRICE
-        elif self._eager and bid < reserve:
-            outcome = Outcome.BELOW_RESERVE
-        else:
-            outcome = Outcome.CHOSE_ANOTHER
-        return Visit(bidder, bid, price, reserve, outcome)
+        asked = offer.asked(price, reserve)
+        bid = answer(bidder, asked)
+        verdict = offer.judge(bid, self._ties[bidder], price, tie_of(quoted), reserve, self._eager)
+        payment = asked if verdict == offer.BUYS else 0.0
+        return Visit(bidder, bid, price, reserve, OUTCOMES[verdict], payment)
 
     def _sell(self, visit: Visit) -> Visit:
-        bid = Ranked(visit.bid, self._ties[visit.bidder])
-        charge = self.pricer.commit(visit.bidder, bid, visit.price)
+        charge = float(self.pricer.commit(visit.bidder, self._ranked(visit), visit.price))
         if charge == math.inf:
-            return visit._replace(outcome=Outcome.REFUSED)
-        if visit.bid < visit.reserve:
-            return visit._replace(outcome=Outcome.BELOW_LAZY_RESERVE)
-        return visit._replace(outcome=Outcome.WON, payment=max(float(charge), visit.reserve))
+            return visit._replace(outcome=Outcome.REFUSED, payment=0.0)
+        return visit._replace(payment=offer.asked(charge, visit.reserve)) if visit.won else visit
+
+    def _pass_over(self, visit: Visit) -> Visit:
+        if self.pricer.hears_losers:
+            self.pricer.pass_over(visit.bidder, self._ranked(visit))
+        if visit.reached_policy:
+            return visit._replace(outcome=Outcome.CHOSE_ANOTHER, payment=0.0)
+        return visit
+
+    def _ranked(self, visit: Visit) -> Ranked:
+        return Ranked(visit.bid, self._ties[visit.bidder])
+
+
+def _choice(offers: list[Visit]) -> Visit | None:
+    accepted = (visit for visit in offers if visit.reached_policy)
+    return max(accepted, key=lambda visit: visit.bid - visit.payment, default=None)

@@ -12,10 +12,12 @@ from agents.support.errors import UserCodeError
 from agents.support.lazy import lazy
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
-from auctions.posted.base import Evidence, Pricers
-from auctions.price_list import ListPricer, PriceList
+from auctions.posted.base import Evidence
+from auctions.price_list import PriceList
+from auctions.pricers import ListPricer, Pricers
 from auctions.sales import Sales, no_sales
-from auctions.seller import Answer, Outcome, Seller, Visit
+from auctions.seller import Answer, Seller
+from auctions.visits import Outcome, Visit
 from environments import batch
 from environments.adversary import worst_orders
 from environments.adversary.pricer_search import PricerSearch

@@ -3,10 +3,10 @@
 import numpy as np
 
 from agents.support.compiled import kernel
+from auctions.offer import BUYS, PICKED, asked
 from auctions.price_list import PriceList, commit, quote
 from auctions.sales import Sales, no_sales
-from auctions.ties import beats
-from environments.bids import Bids
+from environments.bids import Bids, face, reserve_of
 from environments.orders import Orders
 
 
@@ -25,22 +25,21 @@ def _sell(prices: PriceList, bids: Bids, orders: Orders, sales: Sales) -> None:
         sold = 0
         for place in range(orders.length[trial]):
             buyer = orders.buyers[trial, place]
-            chosen, chosen_price, most_left = -1, 0.0, -np.inf
+            chosen, chosen_price, buys, most_left = -1, 0.0, False, -np.inf
             for entry in range(bids.menu_start[buyer], bids.menu_start[buyer + 1]):
                 bidder = bids.menu[entry]
                 price, tie = quote(prices, trial, room, bidder)
-                bid = bids.bid[trial, bidder]
-                if bid >= price and beats(bid, bids.tie[trial, bidder], price, tie):
-                    left = bid - max(price, bids.reserve[trial, bidder])
-                    if left > most_left and (left >= 0 or not bids.eager):
-                        chosen, chosen_price, most_left = bidder, price, left
+                verdict, payment = face(bids, trial, bidder, price, tie)
+                left = bids.bid[trial, bidder] - payment
+                if verdict >= PICKED and left > most_left:
+                    chosen, chosen_price, buys, most_left = bidder, price, verdict == BUYS, left
             if chosen < 0:
                 continue
-            bid, reserve = bids.bid[trial, chosen], bids.reserve[trial, chosen]
-            charge = commit(prices, trial, room, chosen, bid, bids.tie[trial, chosen], chosen_price)
-            if charge < np.inf and bid >= reserve:
+            bid, tie = bids.bid[trial, chosen], bids.tie[trial, chosen]
+            charge = commit(prices, trial, room, chosen, bid, tie, chosen_price)
+            if buys and charge < np.inf:
                 sales.winners[trial, sold] = chosen
-                sales.payments[trial, sold] = max(charge, reserve)
+                sales.payments[trial, sold] = asked(charge, reserve_of(bids, trial, chosen))
                 sold += 1
                 if sold == sales.winners.shape[1]:
                     break

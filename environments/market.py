@@ -12,7 +12,8 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 
 from auctions.constraints.base import Constraint
-from auctions.seller import Answer, Outcome, Seller, Visit
+from auctions.seller import Answer, Seller
+from auctions.visits import Outcome, Visit
 from environments.timing import Timetable
 
 Process = Generator[simpy.Event, Any, None]

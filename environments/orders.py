@@ -10,8 +10,8 @@ from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import UserCodeError, call_user, name_of
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
-from auctions.seller import Visit
 from auctions.sorting import ascending
+from auctions.visits import Visit
 from environments.market import NextBuyer
 
 
@@ -31,7 +31,18 @@ class Orders(NamedTuple):
 
 
 class TrialView(NamedTuple):
-    """What a user's order may see. `reserves` are 0 for a mechanism without any."""
+    """What an order of your own may see of a trial.
+
+    Parameters
+    ----------
+    constraint : Constraint
+    values, samples : numpy.ndarray
+        A number for each bidder.
+    reserves : numpy.ndarray
+        Likewise. They are 0 for a mechanism without any, and with `sees_reserves = false`.
+    rng : numpy.random.Generator
+        The only source of chance that the order may use.
+    """
 
     constraint: Constraint
     values: Floats

@@ -8,7 +8,8 @@ import numpy as np
 
 from auctions.constraints.matroid import Matroid
 from auctions.draws import stream
-from auctions.posted.base import Evidence, Policy, Pricers, Setting
+from auctions.posted.base import Evidence, Policy, Setting
+from auctions.pricers import Pricer, Pricers
 
 DRAWS = 1000
 _MOST_REMEMBERED = 2_000_000
@@ -58,7 +59,7 @@ class BalancedPrices(Policy):
         return list(np.where(infeasible, np.inf, drop / 2).tolist())
 
 
-class _MovingPricer:
+class _MovingPricer(Pricer):
     def __init__(self, policy: BalancedPrices) -> None:
         self._policy = policy
         self._accepted = frozenset[int]()
@@ -69,6 +70,3 @@ class _MovingPricer:
     def commit(self, bidder: int, bid: float, quoted: float) -> float:
         self._accepted |= {bidder}
         return quoted
-
-    def thresholds(self, bidder: int) -> list[float]:
-        return [self.quote(bidder)]

@@ -1,7 +1,7 @@
 """What every policy offers, and what it is allowed to see."""
 
-from collections.abc import Callable, Sequence
-from typing import ClassVar, NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,24 +13,11 @@ from auctions.coins import Coins
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.price_list import PriceList
+from auctions.pricers import Pricers
 from auctions.ties import Ranked
 
 PAPER = "Caramanis, Faw, Papadigenopoulos and Pountourakis (2021)"
 AZAR = "Azar, Kleinberg and Weinberg (2014)"
-
-
-class Pricer(Protocol):
-    """A policy in the course of one auction."""
-
-    def quote(self, bidder: int) -> float:
-        """The price to beat, or infinity for no offer."""
-
-    def commit(self, bidder: int, bid: float, quoted: float) -> float:
-        """Pick a bidder who beat the quote, and return the charge, or infinity to refuse."""
-
-
-Pricers = Callable[[int], Pricer]
-"""Starts a trial of a batch afresh, each time it is called with the trial's number."""
 
 
 class Setting(NamedTuple):
@@ -136,22 +123,3 @@ class Policy:
 
     def pricers(self, evidence: Evidence) -> Pricers:
         raise NotImplementedError
-
-
-class FixedPricer:
-    """Each bidder has one price, on offer for as long as adding the bidder is feasible."""
-
-    def __init__(self, constraint: Constraint, prices: Sequence[float]) -> None:
-        self._constraint, self._prices = constraint, prices
-        self._picked: list[int] = []
-
-    def quote(self, bidder: int) -> float:
-        feasible = self._constraint.is_feasible([*self._picked, bidder])
-        return self._prices[bidder] if feasible else np.inf
-
-    def commit(self, bidder: int, bid: float, quoted: float) -> float:
-        self._picked.append(bidder)
-        return quoted
-
-    def thresholds(self, bidder: int) -> list[float]:
-        return [float(self._prices[bidder])]

@@ -9,8 +9,9 @@ from agents.support.compiled import Floats
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform
-from auctions.posted.base import PAPER, Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
+from auctions.posted.base import PAPER, Evidence, Policy, Setting
 from auctions.price_list import PriceList, one_price_each, thresholds
+from auctions.pricers import FixedPricer, Pricer, Pricers
 from auctions.ties import Ranked
 
 

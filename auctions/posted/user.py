@@ -15,7 +15,8 @@ import numpy as np
 
 from agents.support.errors import InputError, UserCodeError, call_user, checked_amount, name_of
 from auctions.constraints.base import Constraint
-from auctions.posted.base import Evidence, FixedPricer, Policy, Pricer, Pricers, Setting
+from auctions.posted.base import Evidence, Policy, Setting
+from auctions.pricers import FixedPricer, Pricer, Pricers
 from auctions.ties import Ranked
 
 
@@ -72,7 +73,7 @@ class UserPolicy(Policy):
         return [_checked_price(price, self.name) for price in prices]
 
 
-class UserPricer:
+class UserPricer(Pricer):
     def __init__(self, instance: Any, shared: tuple[Constraint, Any]) -> None:
         self._instance, self._shared = instance, shared
         self._name = type(instance).__name__
@@ -84,8 +85,10 @@ class UserPricer:
         charge = call_user(self._instance.commit, bidder, bid)
         return quoted if charge is None else checked_amount(charge, f"{self._name}.commit")
 
+    def thresholds(self, bidder: int) -> None:
+        return None
+
     def state(self) -> object:
-        """A snapshot that is equal to an earlier one only if the instance has not changed."""
         buffer = io.BytesIO()
         pickler = cloudpickle.Pickler(buffer)
         shared = {id(each): index for index, each in enumerate(self._shared)}

@@ -8,9 +8,10 @@ who fails a lazy reserve contributes 0.
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel
+from auctions.offer import BUYS, PICKED
 from auctions.price_list import NO_OPTION, PriceList, choose, options
 from auctions.sorting import ascending
-from environments.bids import Bids
+from environments.bids import Bids, face
 from environments.orders import Orders
 
 
@@ -47,14 +48,18 @@ def _contenders(prices: PriceList, bids: Bids) -> tuple[Ints, Ints, Floats, Floa
     welfare, payment = np.full((trials, most), -np.inf), np.full((trials, most), -np.inf)
     for trial in range(trials):
         for bidder in found[start[trial] : start[trial + 1]]:
-            bid, reserve = bids.bid[trial, bidder], bids.reserve[trial, bidder]
-            option = choose(prices, trial, empty_room, bidder, bid, bids.tie[trial, bidder])
-            if option == NO_OPTION or (bids.eager and bid < reserve):
+            bid, tie = bids.bid[trial, bidder], bids.tie[trial, bidder]
+            option = choose(prices, trial, empty_room, bidder, bid, tie)
+            if option == NO_OPTION:
                 continue
-            place, pays = count[trial], bid >= reserve
+            price, price_tie = prices.price[trial, option], prices.tie[trial, option]
+            verdict, paid = face(bids, trial, bidder, price, price_tie)
+            if verdict < PICKED:
+                continue
+            place = count[trial]
             bidders[trial, place] = bidder
-            welfare[trial, place] = bids.value[trial, bidder] if pays else 0.0
-            payment[trial, place] = max(prices.price[trial, option], reserve) if pays else 0.0
+            welfare[trial, place] = bids.value[trial, bidder] if verdict == BUYS else 0.0
+            payment[trial, place] = paid if verdict == BUYS else 0.0
             count[trial] += 1
     return bidders, count, welfare, payment
 

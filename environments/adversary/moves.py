@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from agents.support.compiled import Floats, Ints, routine
+from auctions.offer import BUYS, PICKED
 from auctions.price_list import PriceList, options
-from auctions.ties import beats
-from environments.bids import Bids
+from environments.bids import Bids, face
 
 
 class Moves(NamedTuple):
@@ -30,19 +30,20 @@ def list_moves(
     count = 0
     for buyer in range(len(moves.start) - 1):
         for bidder in bids.menu[bids.menu_start[buyer] : bids.menu_start[buyer + 1]]:
-            bid, reserve = bids.bid[trial, bidder], bids.reserve[trial, bidder]
+            bid = bids.bid[trial, bidder]
             first, stop = options(prices, trial, bidder)
-            for option in range(first, stop if bid >= reserve or not bids.eager else first):
-                price = prices.price[trial, option]
-                if not beats(bid, bids.tie[trial, bidder], price, prices.tie[trial, option]):
+            for option in range(first, stop):
+                price, tie = prices.price[trial, option], prices.tie[trial, option]
+                verdict, charge = face(bids, trial, bidder, price, tie)
+                if verdict < PICKED:
                     continue
-                charge, place = max(price, reserve), count
+                place = count
                 while menus and place > moves.start[buyer] and left[place - 1] < bid - charge:
                     left[place], moves.amount[place] = left[place - 1], moves.amount[place - 1]
                     moves.resource[place] = moves.resource[place - 1]
                     place -= 1
                 amount = charge if revenue else bids.value[trial, bidder]
-                left[place], moves.amount[place] = bid - charge, amount if bid >= reserve else 0.0
+                left[place], moves.amount[place] = bid - charge, amount if verdict == BUYS else 0.0
                 moves.resource[place] = prices.resources.uses[option, 1 if menus else 0]
                 count += 1
         moves.start[buyer + 1] = count

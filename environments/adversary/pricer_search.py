@@ -6,12 +6,12 @@ every arrival is branched on. Past the budget of quotes, the best order found st
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from auctions.constraints.matroid import Matroid
 from auctions.posted.base import Policy
-from auctions.posted.user import UserPricer
-from auctions.seller import Answer, Outcome, Seller, Visit
+from auctions.seller import Answer, Seller
+from auctions.visits import Visit
 from environments.conditions import Conditions
 
 _DEEPEST = 300
@@ -45,8 +45,7 @@ class PricerSearch:
         """The order, and whether it is provably the worst."""
         buyers = range(len(self._menus))
         if self._policy.fixed_prices and isinstance(self._policy.constraint, Matroid):
-            offers = self._offers(self._new_seller(), list(buyers))
-            amounts = {buyer: self._hoped_for(visits) for buyer, visits in offers.items()}
+            amounts = self._hoped_for(self._new_seller(), buyers)
             return sorted(buyers, key=amounts.__getitem__), True
         by_value = sorted(
             buyers, key=lambda buyer: max(self._values[b] for b in self._menus[buyer])
@@ -101,36 +100,28 @@ class PricerSearch:
         """Those whose arrival now would change the state, the least valuable first."""
         if not self._quotes_are_pure:
             return remaining
-        pricer = seller.pricer
-        before = pricer.state() if isinstance(pricer, UserPricer) else None
-        offers = self._offers(seller, remaining)
-        if isinstance(pricer, UserPricer) and pricer.state() != before:
+        before = seller.pricer.state()
+        amounts = self._hoped_for(seller, remaining)
+        if seller.pricer.hears_losers or seller.pricer.state() != before:
             raise _QuotesChangeStateError
-        amounts = {buyer: self._hoped_for(visits) for buyer, visits in offers.items()}
         return sorted(
             (buyer for buyer in remaining if amounts[buyer] >= 0), key=amounts.__getitem__
         )
 
-    def _offers(self, seller: Seller, buyers: list[int]) -> dict[int, list[Visit]]:
-        return {buyer: seller.offer(self._menus[buyer], self._answer) for buyer in buyers}
+    def _hoped_for(self, seller: Seller, buyers: Iterable[int]) -> dict[int, float]:
+        """What each buyer would add at its quote, or -1 if it would decline."""
+        visits = {buyer: seller.foresee(self._menus[buyer], self._answer) for buyer in buyers}
+        return {buyer: self._amount(visit) if visit else -1.0 for buyer, visit in visits.items()}
 
-    def _hoped_for(self, offers: list[Visit]) -> float:
-        """What a buyer would add at its quote, or -1 if it would decline."""
-        for visit in offers:
-            if visit.outcome is Outcome.CHOSE_ANOTHER:
-                charge = max(visit.price, visit.reserve)
-                return self._amount(visit.bidder, charge) if visit.bid >= visit.reserve else 0.0
-        return -1.0
-
-    def _amount(self, bidder: int, payment: float) -> float:
-        return payment if self._revenue else self._values[bidder]
+    def _amount(self, visit: Visit) -> float:
+        return visit.payment if self._revenue else self._values[visit.bidder] * visit.won
 
     def _replay(self, order: list[int]) -> tuple[Seller, float]:
         seller = self._new_seller()
         visits = [
             visit for each in order for visit in seller.serve(self._menus[each], self._answer)
         ]
-        return seller, math.fsum(self._amount(v.bidder, v.payment) for v in visits if v.won)
+        return seller, math.fsum(map(self._amount, visits))
 
     def _consider(self, order: list[int], cost: float) -> None:
         if cost < self._least:

@@ -16,7 +16,8 @@ import numpy as np
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.sealed.benchmarks import run_benchmark
-from auctions.seller import Seller, Visit
+from auctions.seller import Seller
+from auctions.visits import Visit
 from environments.auction import Auction
 
 LIE, INFEASIBLE, OVERCHARGE = "profitable lie", "infeasible winners", "payment above the bid"
@@ -41,7 +42,7 @@ class Violation(NamedTuple):
 def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Violation]:
     constraint, values = auction.constraint, auction.bids.value[0].tolist()
     seller, picked = auction.seller(0), list[int]()
-    transparent = hasattr(seller.pricer, "thresholds")
+    transparent = seller.pricer.thresholds(0) is not None
     tried, sold = _some_buyers(auction.draws, constraint), Payments()
 
     def serve(seller: Seller, buyer: int, lie: Lie) -> list[Visit]:
@@ -61,12 +62,12 @@ def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Vio
 
     for buyer in order:
         menu = constraint.menu(buyer)
-        known = {b: seller.pricer.thresholds(b) for b in menu} if transparent else {}  # type: ignore[attr-defined]
+        known = {bidder: seller.pricer.thresholds(bidder) or [] for bidder in menu}
         visits = serve(seller, buyer, {})
         if buyer in tried:
             thresholds = {}
             for visit in visits:
-                own = [visit.price, visit.reserve, *known.get(visit.bidder, ())]
+                own = [visit.price, visit.reserve, *known[visit.bidder]]
                 guesses = [] if transparent else _numbers_near(auction.draws, visit.bidder)
                 thresholds[visit.bidder] = own + guesses
             yield from _probe(constraint, values, thresholds, partial(outcomes, picked, buyer))

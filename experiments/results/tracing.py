@@ -9,7 +9,7 @@ import pandas as pd
 from auctions.draws import Draws
 from auctions.mechanism import Mechanism
 from auctions.sealed.benchmarks import run_benchmark
-from auctions.seller import Outcome
+from auctions.visits import Outcome
 from environments.auction import Auction
 from environments.conditions import Conditions
 from experiments.study.labels import place
