@@ -11,7 +11,10 @@ from agents.support.errors import InputError
 
 Cell = str | float
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "<na>", "\\n"}
+UNCALCULATED = "#FORMULA!"
+"""Stands for a formula whose result the workbook does not hold."""
+_SHEET_ERROR = re.compile(r"#(?:DIV/0!|[A-Z]{3,}[!?])|Err:5[0-9]{2}")
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "<na>", "\\n"}
 _CODES = re.compile(r"US\$|R\$|[CA]\$|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|INR|SEK|NOK|DKK|kr\.?|zł")
 _FORMS = {
     mark: re.compile(
@@ -24,11 +27,35 @@ _FORMS = {
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in _MISSING
+    return isinstance(cell, str) and cell.casefold() in MISSING
 
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(_readings(cell)[:2])
+
+
+def is_failed_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SHEET_ERROR.fullmatch(cell))
+
+
+def require_result(row: int, cell: Cell) -> None:
+    """Refuse a cell that holds a spreadsheet's error, or a formula that was never calculated."""
+    if cell == UNCALCULATED:
+        raise InputError(
+            f"row {row} has a formula with no stored result. Open the file in a spreadsheet "
+            "program and save it, or paste the values in place of the formulas."
+        )
+    if is_failed_formula(cell):
+        raise InputError(
+            f"row {row}: {cell!r} is not a number or a name, but a formula's error. "
+            "Correct it, or list the row in `skip_rows`."
+        )
+
+
+def sole_mark(cell: Cell) -> str | None:
+    """The decimal mark, if the cell is a number with one mark and not with the other."""
+    with_point, with_comma, _ = _readings(cell) if isinstance(cell, str) else ("", "", "")
+    return None if bool(with_point) == bool(with_comma) else "." if with_point else ","
 
 
 def whole_readings(cell: Cell) -> set[int]:
@@ -60,6 +87,7 @@ def plain_numerals(
     currencies: dict[str, int] = {}
     for row, cell, with_point, with_comma, currency in rows:
         if not (with_point or with_comma):
+            require_result(row, cell)
             raise InputError(
                 f"row {row}: {cell!r} is not a number. Correct it, or list the row in `skip_rows`."
             )

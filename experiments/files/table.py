@@ -10,19 +10,24 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from agents.support.errors import InputError, fold
+from experiments.files.formats import table_format
 from experiments.files.numbers import Cell, is_number
 from experiments.files.schema import Model, Whole
 from experiments.files.text import decode
-from experiments.files.workbooks import is_workbook, read_sheets
+from experiments.files.workbooks import read_sheets
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NAMED_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": None}
 _SAMPLE_ROWS = 200
+HEAD_LINES = 5 * _SAMPLE_ROWS
+"""The lines from which the layout of a text file is worked out."""
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")
 
 
 class FileKeys(Model):
     """The keys that settle how a file is read. Each is worked out when it is left out."""
 
+    format: str | None = None
     sheet: str | Whole | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -42,15 +47,27 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         """The width without empty cells at the end."""
-        return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
+        width = len(self.cells)
+        while width and self.cells[width - 1] == "":
+            width -= 1
+        return width
 
 
 class Table(NamedTuple):
-    """The rows that are neither empty nor comments. `header` is the row that held the names."""
+    """The rows that are neither empty nor comments. `header` is the row that held the names.
+
+    `margin` counts the empty columns that were cut off at the left.
+    """
 
     rows: list[Row]
     delimiter: str | None
     header: Row | None
+    margin: int = 0
+
+    @property
+    def is_sheet(self) -> bool:
+        """Only a workbook has cells that are numbers already."""
+        return any(isinstance(cell, float) for cell in self.rows[0].cells)
 
 
 def label(cell: Cell) -> str:
@@ -62,7 +79,7 @@ def label(cell: Cell) -> str:
 def read_table(data: bytes, keys: FileKeys, notices: list[str], names: Sequence[str] = ()) -> Table:
     """If a row holds all of `names`, it is the header and the rows start after it."""
     wanted = {label(name) for name in names} if keys.header is not False else set()
-    if is_workbook(data):
+    if table_format(data, keys.format, keys.encoding) == "workbook":
         delimiter, rows = None, _sheet_rows(data, keys.sheet, wanted)
     else:
         delimiter, rows = _text_rows(decode(data, notices, keys.encoding), keys, wanted)
@@ -80,9 +97,13 @@ def usual_width(rows: Sequence[Row]) -> int:
     return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
 
 
+def is_comment(first: Cell) -> bool:
+    """Whether a row that starts with this cell is a comment."""
+    return isinstance(first, str) and bool(_COMMENT.match(first))
+
+
 def _is_comment(row: Row) -> bool:
-    first = row.cells[0]
-    return isinstance(first, str) and bool(re.match(r"#(?![A-Z/0]+[!?]|N/A)|%|//", first))
+    return is_comment(row.cells[0])
 
 
 def _without_comments(rows: list[Row], keys: FileKeys, after_header: bool) -> list[Row]:
@@ -101,8 +122,8 @@ def _without_comments(rows: list[Row], keys: FileKeys, after_header: bool) -> li
                 and not is_header
             ):
                 raise InputError(
-                    f"row {row.number} starts with {row.cells[0]!r}, and could be data or a "
-                    "comment. Set comments = false or comments = true."
+                    f"row {row.number} starts with {str(row.cells[0])[0]!r}, and could be data "
+                    "or a comment. Set comments = false or comments = true."
                 )
     return kept
 
@@ -114,13 +135,14 @@ def _find_header(rows: list[Row], wanted: set[str]) -> tuple[float, Row | None]:
         first = str(row.cells[0])
         if _is_comment(row) and first.strip("#%/ "):
             row = Row(row.number, [first.lstrip("#%/ "), *row.cells[1:]])
+        if not wanted <= set(map(label, row.cells)):
+            continue
         below = [each for each in rows[index + 1 :] if not _is_comment(each)]
         if first in "#%" and below and len(row.cells) == usual_width(below) + 1:
             row = Row(row.number, row.cells[1:])
-        if wanted <= set(map(label, row.cells)):
-            fitting = sum(row.filled in (each.filled, len(each.cells)) for each in below)
-            if (fit := fitting / max(len(below), 1)) > best[0] + 0.25:
-                best = (fit, row)
+        fitting = sum(row.filled in (each.filled, len(each.cells)) for each in below)
+        if (fit := fitting / max(len(below), 1)) > best[0] + 0.25:
+            best = (fit, row)
     return best
 
 
@@ -150,7 +172,7 @@ def _unclosed(row: int) -> InputError:
 
 def _sniff(text: str, keys: FileKeys, wanted: set[str]) -> str | None:
     """The delimiter that puts the wanted names over their columns, or else splits most evenly."""
-    start = "\n".join(text[:1_000_000].split("\n", 5 * _SAMPLE_ROWS)[: 5 * _SAMPLE_ROWS])
+    start = "\n".join(text[:1_000_000].split("\n", HEAD_LINES)[:HEAD_LINES])
     scores: dict[str | None, tuple[bool, float]] = {}
     for delimiter in (*_DELIMITERS, None):
         rows = [row for row in _split(start, delimiter, strict=False) if row.filled]
