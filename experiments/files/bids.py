@@ -1,20 +1,32 @@
 """A column of observed bids, with optional weights and a filter."""
 
-import difflib
 import re
-import unicodedata
 from collections.abc import Mapping
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from agents.support.errors import InputError, counted, located, match_name
-from experiments.files.numbers import Cell, is_missing, is_number, read_numbers
-from experiments.files.schema import Whole
-from experiments.files.table import FileKeys, Row, Table, label, read_table, usual_width
-
-Column = str | Whole
-_SUBTOTALS = {"subtotal", "sub-total", "grand total"}
-_SUMMARIES = _SUBTOTALS | {"total", "totals", "sum", "average", "mean"}
+from agents.support.errors import InputError, counted
+from experiments.files.columns import (
+    Column,
+    accepted_cells,
+    column_advice,
+    column_index,
+    column_name,
+    kept_numbers,
+    require_even,
+    unlabelled_notice,
+)
+from experiments.files.headers import has_default_labels, numbers_as_names
+from experiments.files.numbers import (
+    UNCALCULATED,
+    Cell,
+    is_failed_formula,
+    is_missing,
+    is_number,
+    require_result,
+)
+from experiments.files.pooling import require_one_currency, unlike_goods
+from experiments.files.table import FileKeys, Row, Table, read_table, usual_width
+from experiments.files.totals import without_total
 
 
 class BidKeys(FileKeys):
@@ -22,7 +34,8 @@ class BidKeys(FileKeys):
 
     column: Column | None = None
     weight_column: Column | None = None
-    where: Mapping[str, Any] = {}
+    where: Mapping[str, object] = {}
+    totals: bool | None = None
 
 
 class BidRows(NamedTuple):
@@ -49,62 +62,68 @@ def read_bid_rows(
     table = read_table(data, keys, notices, named[:1] or list(keys.where)[:1])
     if table.header is None:
         table = _without_titles(table, data, keys, notices)
-    _require_even(table)
-    further = {key: _index(table, column, key) for key, column in also.items()}
+    require_even(table)
+    further = {key: column_index(table, column, key) for key, column in also.items()}
     columns = [_bid_column(table, keys, notices, set(further.values()))]
     if keys.weight_column is not None:
-        columns.append(_index(table, keys.weight_column, "weight_column"))
-    rows = table.rows
-    for name, wanted in keys.where.items():
-        rows = _matching(rows, _index(table, name, "where"), name, wanted)
+        columns.append(column_index(table, keys.weight_column, "weight_column"))
+    filters = {column_index(table, name, "where"): name for name in keys.where}
+    rows = _matching(table, filters, keys, notices)
     complete = [row for row in rows if not any(is_missing(row.cell(each)) for each in columns)]
     if not complete:
         raise InputError("every cell of the column is empty. Check `column`.")
     if len(complete) < len(rows):
         notices.append(f"skipped {counted(len(rows) - len(complete), 'row')} with a missing cell.")
-    footer = complete[-5:][0].number
-    for row in complete:
-        words = _SUMMARIES if row.number >= footer else _SUBTOTALS
-        marks = [c for c in row.cells if isinstance(c, str) and c.casefold().rstrip(":") in words]
-        if marks and marks[0] not in keys.where.values():
-            raise InputError(
-                f"row {row.number} is marked {marks[0]!r}, so it is not a bid. "
-                "Delete it, or list it in `skip_rows`."
-            )
 
-    bids, *rest = (_numbers(table, complete, column, keys) for column in columns)
+    def numbers(rows: list[Row], column: int) -> list[float]:
+        kept, every = ([(r.number, r.cell(column)) for r in each] for each in (rows, table.rows))
+        return kept_numbers(kept, every, keys.decimal, table.delimiter)
+
+    if keys.totals is not False:
+        complete = without_total(complete, columns, filters, numbers, notices)
+    bids, *rest = (numbers(complete, column) for column in columns)
     weights = rest[0] if rest else [1.0] * len(bids)
     for row, weight in zip(complete, weights, strict=True):
         if weight < 0:
             raise InputError(
                 f"row {row.number}: the weight {weight:g} in `weight_column` is negative."
             )
-    cells = {key: [row.cell(column) for row in complete] for key, column in further.items()}
-    return BidRows(bids, weights, [row.number for row in complete], cells)
+    for column in sorted(set(range(usual_width(complete))) - set(columns)):
+        name, cells = column_name(table, column), [row.cell(column) for row in complete]
+        if column not in filters:
+            require_one_currency(name, dict.fromkeys(cells), column_name(table, columns[0]))
+        if column not in filters and column not in further.values():
+            notices += unlike_goods(name, cells, bids, weights)
+    wanted = {key: [row.cell(column) for row in complete] for key, column in further.items()}
+    return BidRows(bids, weights, [row.number for row in complete], wanted)
 
 
-def _numbers(table: Table, rows: list[Row], column: int, keys: BidKeys) -> list[float]:
-    """The rows that the filter left out still show which decimal mark the column uses."""
-    cells = [(row.number, row.cell(column)) for row in rows]
-    try:
-        return read_numbers(cells, keys.decimal, table.delimiter)
-    except InputError as error:
-        others = [(row.number, row.cell(column)) for row in table.rows]
-        others = [(number, cell) for number, cell in others if is_number(cell)]
-        try:
-            return read_numbers(cells + others, keys.decimal, table.delimiter)[: len(cells)]
-        except InputError:
-            raise error from None
+def _matching(
+    table: Table, filters: dict[int, str], keys: BidKeys, notices: list[str]
+) -> list[Row]:
+    rows = table.rows
+    for column, name in filters.items():
+        for row in rows:
+            if row.cell(column) == UNCALCULATED:
+                require_result(row.number, UNCALCULATED)
+        accepted = accepted_cells({row.cell(column) for row in rows}, name, keys.where[name])
+        if "" not in accepted and (empty := sum(row.cell(column) == "" for row in rows)):
+            notices.append(unlabelled_notice(empty, name))
+        rows = [row for row in rows if row.cell(column) in accepted]
+    return rows
 
 
 def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]) -> Table:
     """Without a name to look for, the data start at the first number, or after a full row."""
     rows, width = table.rows, usual_width(table.rows)
-    column = keys.column - 1 if isinstance(keys.column, int) and keys.column > 0 else None
+    if keys.header is not False and has_default_labels(rows[0], indexed=True) and rows[1:]:
+        return table._replace(rows=rows[1:], header=rows[0])
+    number = keys.column - table.margin if isinstance(keys.column, int) else 0
+    column = number - 1 if 0 < number <= max(len(row.cells) for row in rows) else None
     for start, row in enumerate(rows):
         cells = row.cells if column is None else [row.cell(column)]
         after_header = start > 0 and 1 < width <= min(rows[start - 1].filled, row.filled)
-        if after_header or any(is_number(c) or (c and is_missing(c)) for c in cells):
+        if after_header or any(map(_stands_for_a_bid, cells)):
             break
     else:
         raise InputError("it holds no numbers. Check `column`, `delimiter` and `sheet`.")
@@ -112,12 +131,12 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
         start = max(start, 1) if keys.header else 0
     header = rows[start - 1] if start else None
     named = header is not None and len(header.cells) >= width
-    guessed = keys.delimiter is None and table.delimiter in (",", " ")
+    guessed = start < len(rows) and keys.delimiter is None and table.delimiter in (",", " ")
     if guessed and not named and not column and keys.weight_column is None:
         single = keys.model_copy(update={"delimiter": "none"})
         lines = read_table(data, single, [])
         body = [line for line in lines.rows if line.number >= rows[start].number]
-        if all(is_number(line.cells[0]) or is_missing(line.cells[0]) for line in body):
+        if body and all(is_number(line.cells[0]) or is_missing(line.cells[0]) for line in body):
             if header is not None:
                 return _without_titles(lines, data, single, notices)
             raise InputError(
@@ -127,18 +146,15 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
             )
     if width == 1 and start > 1:
         notices.append(f"the {start} rows above row {rows[start].number} were read as titles.")
-    return Table(rows[start:], table.delimiter, header if named else None)
+    if start == len(rows):
+        raise InputError("it has no rows of data.")
+    if keys.header is None and not named:
+        notices += numbers_as_names(rows[start:], table.is_sheet)
+    return table._replace(rows=rows[start:], header=header if named else None)
 
 
-def _require_even(table: Table) -> None:
-    width = len(table.header.cells) if table.header else usual_width(table.rows)
-    for row in table.rows:
-        too_short = len(row.cells) < width and (table.delimiter == " " or table.header is None)
-        if row.filled > width or too_short:
-            raise InputError(
-                f"row {row.number} has {len(row.cells)} cells where {width} are expected. Put "
-                "quotes around cells that hold the delimiter, or set `delimiter` or `skip_rows`."
-            )
+def _stands_for_a_bid(cell: Cell) -> bool:
+    return is_number(cell) or is_failed_formula(cell) or (cell != "" and is_missing(cell))
 
 
 def _bid_column(table: Table, keys: BidKeys, notices: list[str], taken: set[int]) -> int:
@@ -146,75 +162,26 @@ def _bid_column(table: Table, keys: BidKeys, notices: list[str], taken: set[int]
     if keys.column is None:
         numeric = [c for c in range(width) if any(_numberlike(row.cell(c)) for row in table.rows)]
         if keys.weight_column is not None:
-            taken = taken | {_index(table, keys.weight_column, "weight_column")}
+            taken = taken | {column_index(table, keys.weight_column, "weight_column")}
+        if table.header is not None and has_default_labels(table.header, indexed=True):
+            taken = taken | {0}
         numeric = [c for c in numeric if c not in taken]
         if len(numeric) != 1:
             raise InputError(
-                f"it has {len(numeric)} columns of numbers. {_advice(table, 'column')}"
+                f"it has {len(numeric)} columns of numbers. {column_advice(table, 'column')}"
             )
         if width > 1:
             notices.append(
-                f"column {numeric[0] + 1}, the only one of numbers, was read as the bids."
+                f"column {table.margin + numeric[0] + 1}, the only one of numbers, "
+                "was read as the bids."
             )
         return numeric[0]
     if table.header is None and width == 1 and isinstance(keys.column, str):
         notices.append(f"it has no header, so its one column was taken as {keys.column!r}.")
         return 0
-    return _index(table, keys.column, "column")
+    return column_index(table, keys.column, "column")
 
 
 def _numberlike(cell: Cell) -> bool:
     """A spoiled number such as 12k counts, or the column beside it would be taken instead."""
-    return is_number(cell) or bool(re.match(r"\W*[0-9]", str(cell)))
-
-
-def _index(table: Table, column: str | int, key: str) -> int:
-    names = [str(cell) for cell in table.header.cells] if table.header else []
-    labels = [label(cell) for cell in table.header.cells] if table.header else []
-    if labels.count(label(str(column))) > 1:
-        raise InputError(f"two columns are called {column!r}. Give `{key}` as a number, from 1.")
-    if isinstance(column, str) and label(column) in labels:
-        return labels.index(label(column))
-    if str(column).isdecimal():
-        if not 1 <= int(column) <= usual_width(table.rows):
-            raise InputError(f"`{key}` must be from 1 to {usual_width(table.rows)}, not {column}.")
-        return int(column) - 1
-    if table.header is None:
-        raise InputError(f"it has no header that names {column!r}. {_advice(table, key)}")
-    with located(key):
-        return names.index(match_name(column, filter(None, names), "column"))
-
-
-def _advice(table: Table, key: str) -> str:
-    if table.header is not None:
-        names = ", ".join(dict.fromkeys(filter(None, map(str, table.header.cells))))
-        return f"Set `{key}` to one of: {names}; or to a column number, from 1."
-    return f"Give `{key}` as a column number, from 1."
-
-
-def _matching(rows: list[Row], column: int, name: str, wanted: Any) -> list[Row]:
-    """Text matches whatever its case and padding. Failing that, equal numbers match."""
-    cells, accepted = {row.cell(column) for row in rows}, set()
-    for option in wanted if isinstance(wanted, list | tuple | set) else [wanted]:
-        found = {cell for cell in cells if _plain(cell) == _plain(option)}
-        if (number := _as_number(option)) is not None and not (found and isinstance(option, str)):
-            found |= {cell for cell in cells if _as_number(cell) == number}
-        if not found:
-            nearest = difflib.get_close_matches(str(option), map(str, cells), n=8, cutoff=0)
-            raise InputError(
-                f"`where` matches no row with {option!r} in the column {name!r}. "
-                f"The nearest values are {', '.join(map(repr, nearest))}."
-            )
-        accepted |= found
-    return [row for row in rows if row.cell(column) in accepted]
-
-
-def _plain(value: object) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
-
-
-def _as_number(value: object) -> Decimal | None:
-    text = str(value)
-    if re.fullmatch(r"-?[0-9]+(\.[0-9]+|,[0-9]{1,2})?", text):
-        return Decimal(text.replace(",", "."))
-    return None
+    return is_number(cell) or is_failed_formula(cell) or bool(re.match(r"\W*[0-9]", str(cell)))

@@ -102,7 +102,7 @@ def test_missing_cells_are_skipped_and_counted():
         ("bid\n$5\n€6\n", {"column": "bid"}, "row 3.*currency"),
         ("id,bid\n1,5\n2,1,5\n3,6\n", {"column": "bid"}, "row 3 has 3 cells"),
         ('id,bid\n"1,5\n2,6\n', {"column": "bid"}, "row 2: a quotation mark"),
-        ("id,bid\na,5\nTotal,5\n", {"column": "bid"}, "row 3 is marked 'Total'"),
+        ("id,bid\na,5\nTotal,6\n", {"column": "bid"}, "row 3 is marked 'Total'"),
         ("id,bid\n#1,5\n2,6\n", {"column": "bid"}, "row 2.*comments"),
         ("bid,bid\n1,5\n", {"column": "bid"}, "two columns"),
         ("bid,n\n5,1\n6,-2\n", {"column": "bid", "weight_column": "n"}, "row 3.*weight_column"),
