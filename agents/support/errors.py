@@ -1,26 +1,48 @@
 """Errors that tell a user what to change."""
 
+import contextlib
 import difflib
+import functools
 import math
 import numbers
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 T = TypeVar("T")
 
+_DECORATORS = (functools.__file__, contextlib.__file__)
+"""Files whose wrappers may stand between us and the user's function."""
+
 
 class InputError(ValueError):
-    """Something the user supplied cannot be used. The message names the cause and the fix."""
+    """A study, a file or an argument cannot be used. The message names the cause and the fix.
+
+    It is a `ValueError`, and its message starts with the file and the key, where there are any.
+    The `auctions` command prints that message and exits with status 2.
+
+    Examples
+    --------
+    >>> from experiments import InputError, run
+    >>> try:
+    ...     run(constraint={"kind": "single-item", "bidders": 2}, values="unifrom")
+    ... except InputError as error:
+    ...     print("Did you mean 'uniform'?" in str(error))
+    True
+    """
 
 
 class UserCodeError(InputError):
-    """The user's own Python raised an exception, or returned something unusable."""
+    """Your own Python, such as a policy or a sampler, raised or returned something unusable.
+
+    It is an `InputError`, so catching that catches this too. If your code raised, the message
+    gives its file, line and function, as in "mine.py, line 2, in price: IndexError: ...". Where
+    the code ran in this process, `__cause__` is the original exception, with its traceback.
+    """
 
 
-@contextmanager
+@contextlib.contextmanager
 def located(place: str) -> Iterator[None]:
     """Prefix any input error raised inside with the file or key that it concerns."""
     try:
@@ -61,10 +83,10 @@ def name_of(code: object) -> str:
     return str(getattr(code, "__name__", type(code).__name__))
 
 
-def call_user(function: Callable[..., T], *args: Any) -> T:
+def call_user(function: Callable[..., T], /, *args: object, **keywords: object) -> T:
     """Call the user's code, and point to their line if it raises."""
     try:
-        result = function(*args)
+        result = function(*args, **keywords)
         # A generator's code runs only when it is read.
         return cast(T, list(result)) if isinstance(result, Iterator) else result
     except UserCodeError:
@@ -76,6 +98,8 @@ def call_user(function: Callable[..., T], *args: Any) -> T:
 def blame(error: BaseException, name: str) -> UserCodeError:
     """Describe `error` at the deepest line of the file that the catching frame called into."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
+    while frames and frames[0].filename in _DECORATORS:
+        del frames[0]
     place = name
     if frames:
         frame = [frame for frame in frames if frame.filename == frames[0].filename][-1]
