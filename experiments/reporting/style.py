@@ -1,15 +1,17 @@
 """One look for every figure: colour-blind safe, and with users' text drawn as text."""
 
+import contextlib
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from agents.support.errors import InputError
@@ -30,6 +32,16 @@ def literal(text: object, width: int = 48) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    """Set the user's matplotlibrc aside, for a figure that we save. Also a decorator."""
+    # Text stays text in the SVG, so a browser can draw scripts that the bundled font lacks.
+    ours = {"svg.fonttype": "none", "svg.hashsalt": "prophet-auctions"}
+    with matplotlib.style.context(["default", ours]):
+        yield
+
+
+@house_style()
 def new_figure(width: float, height: float) -> Figure:
     """A figure that pyplot does not know of, so it needs no display and leaves no state."""
     return Figure(figsize=(width, height), layout="constrained")
@@ -73,12 +85,13 @@ def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
         figure.legend(entries.values(), entries.keys(), loc=below, ncols=columns, frameon=False)
 
 
+@house_style()
 def save_figure(figure: Figure, stem: Path) -> bytes:
     """Write a PNG and an SVG, and return the SVG."""
     rendered = {}
-    # Text stays text in the SVG, so a browser can draw scripts that the bundled font lacks.
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "prophet-auctions"}
-    with mpl.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+    for text in figure.findobj(Text):  # each took these from the settings when it was made
+        text.set(usetex=False, parse_math=True, fontfamily="sans-serif")
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         for kind, metadata in (("png", None), ("svg", {"Date": None})):
             buffer = io.BytesIO()
