@@ -8,6 +8,7 @@ from typing import Any
 
 from agents.support.errors import InputError
 from experiments.files.version import VERSION
+from experiments.running.processes import KEEPS_DYING
 from experiments.running.workers import Finished, Parcel, run_parcel
 from experiments.study.point import SweepPoint
 
@@ -16,10 +17,11 @@ _WORKER_SECONDS = 60
 
 
 class ClusterWorkers:
-    def __init__(self, scheduler: Any) -> None:
-        """`scheduler` is an address, or a client that stays open afterwards."""
-        self._owns_client = isinstance(scheduler, str)
-        self._client = _connect(scheduler) if self._owns_client else scheduler
+    def __init__(self, scheduler: object) -> None:
+        """`scheduler` is an address, or a cluster or a client that stays open afterwards."""
+        self._owns_client = not hasattr(scheduler, "submit") or not hasattr(scheduler, "nthreads")
+        _require_usable(scheduler)
+        self._client: Any = _connect(scheduler) if self._owns_client else scheduler
         self._parcel: tuple[SweepPoint, Any] | None = None
         self._running: set[Any] = set()
         self._slots, self._counted_at = 1, -float("inf")
@@ -48,13 +50,8 @@ class ClusterWorkers:
         def deliver(_: Any) -> None:
             try:
                 local.set_result(remote.result())
-            except InputError as error:
-                local.set_exception(error)
             except BaseException as error:
-                lost = type(error).__module__.startswith(("distributed", "concurrent", "asyncio"))
-                lost = lost or isinstance(error, OSError)
-                message = f"the cluster lost the work ({type(error).__name__}: {error})."
-                local.set_exception(InputError(message) if lost else error)
+                local.set_exception(_explained(error))
             self._running.discard(remote)
 
         remote.add_done_callback(deliver)
@@ -67,10 +64,8 @@ class ClusterWorkers:
             self._client.cancel(list(self._running))
 
     def _require_workers(self) -> None:
-        if not hasattr(self._client, "wait_for_workers"):
-            raise InputError(
-                f"scheduler must be an address or a Dask client, not {self._client!r}."
-            )
+        # An adaptive cluster starts its first worker only once there is work.
+        self._running.add(self._client.submit(int, pure=False))
         try:
             self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
@@ -95,7 +90,32 @@ def _same(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def _connect(address: str) -> Any:
+def _explained(error: BaseException) -> BaseException:
+    kind = type(error)
+    if kind.__name__ == "KilledWorker":
+        return InputError(KEEPS_DYING)
+    of_dask = kind.__module__.startswith(("distributed", "concurrent", "asyncio"))
+    if of_dask or isinstance(error, OSError):
+        return InputError(f"the cluster lost the work ({kind.__name__}: {error}).")
+    return error
+
+
+def _require_usable(scheduler: object) -> None:
+    status = getattr(scheduler, "status", None)
+    if getattr(status, "name", status) in ("closing", "closed"):
+        raise InputError(f"the {type(scheduler).__name__} given as scheduler is closed. Start one.")
+    if getattr(scheduler, "asynchronous", False):
+        raise InputError("scheduler cannot be asynchronous. Pass its address instead.")
+
+
+def _connect(scheduler: object) -> Any:
+    """Clusters share no base class, but each has an address, and credentials if it needs them."""
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    if not isinstance(address, str):
+        raise InputError(
+            f"scheduler must be an address, a Dask cluster or a Dask client, not {scheduler!r}."
+        )
+    security = getattr(scheduler, "security", None)
     try:
         from distributed import Client
     except ImportError:
@@ -106,7 +126,7 @@ def _connect(address: str) -> Any:
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=_CONNECT_SECONDS, security=security, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler at {address}: {error}. "

@@ -1,22 +1,21 @@
 """Where chunks run: here, on threads, in processes, or on a Dask cluster."""
 
 import math
-import os
-import signal
-import threading
+import pickle
 import time
 import uuid
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Protocol
 
-import cloudpickle
 import loky
 import numpy as np
 
+from agents.support import pickling
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
+from experiments.running.processes import IDLE_SECONDS, Processes
 from experiments.running.simulate import simulate
 from experiments.study.point import SweepPoint
 
@@ -56,7 +55,7 @@ class Parcel:
     def __init__(self, point: SweepPoint) -> None:
         self._id = uuid.uuid4().hex
         try:
-            self._bytes = cloudpickle.dumps(point)
+            self._bytes = pickling.dumps(point)
         except Exception as error:
             raise UnpicklableError(
                 f"the study's Python cannot be sent to other processes ({error}). "
@@ -66,7 +65,13 @@ class Parcel:
     def open(self) -> SweepPoint:
         opened = Parcel._opened
         if opened is None or opened[0] != self._id:
-            opened = Parcel._opened = (self._id, cloudpickle.loads(self._bytes))
+            try:
+                opened = Parcel._opened = (self._id, pickle.loads(self._bytes))
+            except ImportError as error:
+                raise InputError(
+                    f"a worker cannot import what the study's Python needs ({error}). "
+                    "Install it on every worker."
+                ) from error
         return opened[1]
 
 
@@ -83,35 +88,26 @@ class LocalWorkers:
 
     _WORTH_PROCESSES = 4.0
     """Seconds of work left, above which starting processes pays. Idle ones pay much sooner."""
-    _IDLE_SECONDS = 60
     _processes_used_at = -math.inf
 
     def __init__(self, count: int | None) -> None:
         self.slots = count or loky.cpu_count()
         self._threads = ThreadPoolExecutor(self.slots)
-        self._processes: Any = None
+        self._processes: Processes | None = None
         self._parcel: tuple[SweepPoint, Parcel | None] | None = None
-        self._pending: set[Future[Finished]] = set()
         self.seconds_left = 0.0
 
     def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]":
         if self.slots > 1 and not point.holds_the_gil:
             return self._threads.submit(run_chunks, point, chunks)
-        warm = time.monotonic() - LocalWorkers._processes_used_at < self._IDLE_SECONDS
+        warm = time.monotonic() - LocalWorkers._processes_used_at < IDLE_SECONDS
         enough = self._WORTH_PROCESSES / (10 if warm else 1)
         if self.slots > 1 and (self._processes or self.seconds_left > enough):
             parcel = self._pack(point)
             if parcel is not None:
-                self._processes = self._processes or loky.get_reusable_executor(
-                    self.slots,
-                    timeout=self._IDLE_SECONDS,
-                    initializer=_exit_with,
-                    initargs=(os.getpid(),),
-                )
-                future: Future[Finished] = self._processes.submit(run_parcel, parcel, chunks)
-                self._pending = {each for each in self._pending if not each.done()} | {future}
-                return future
-        future = Future()
+                self._processes = self._processes or Processes(self.slots)
+                return self._processes.submit(run_parcel, parcel, chunks)
+        future: Future[Finished] = Future()
         future.set_result(run_chunks(point, chunks))
         return future
 
@@ -125,21 +121,6 @@ class LocalWorkers:
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        if any(not future.done() for future in self._pending):
-            self._processes.shutdown(wait=False, kill_workers=True)
-            LocalWorkers._processes_used_at = -math.inf
-        elif self._processes is not None:
-            LocalWorkers._processes_used_at = time.monotonic()
-
-
-def _exit_with(parent: int) -> None:
-    """Make this worker ignore Ctrl-C, which its parent handles, and end if its parent is killed."""
-
-    def watch() -> None:
-        while os.getppid() == first_parent:
-            time.sleep(1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    first_parent = parent if os.name == "posix" else os.getppid()
-    threading.Thread(target=watch, daemon=True).start()
+        if self._processes is not None:
+            stay = self._processes.close()
+            LocalWorkers._processes_used_at = time.monotonic() if stay else -math.inf
