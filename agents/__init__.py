@@ -3,9 +3,9 @@
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import as_distribution
 from agents.distributions.density import from_density
-from agents.distributions.from_scipy import named
 from agents.distributions.functions import from_cdf, from_quantile
 from agents.distributions.mixture import Mixture
+from agents.distributions.names import named
 from agents.distributions.points import Points
 from agents.distributions.sampler import from_sampler
 from agents.support.errors import InputError, UserCodeError

@@ -1,11 +1,12 @@
-"""Distributions from SciPy: by name, frozen, or as its newer random variables."""
+"""Distributions from SciPy's families: its own, and users' subclasses."""
 
+import contextlib
 import math
 import numbers
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from scipy import stats
@@ -16,24 +17,20 @@ from agents.distributions.density import from_density
 from agents.distributions.functions import FromSurvival
 from agents.distributions.lattice import Lattice
 from agents.distributions.points import Points
+from agents.distributions.pointwise import for_arrays
 from agents.distributions.shape import Shape, classify
+from agents.distributions.spellings import trap_notice
 from agents.support.compiled import Floats
-from agents.support.errors import InputError, fold, match_name
+from agents.support.errors import InputError
 
+Family: TypeAlias = Any
+"""An `rv_continuous` or `rv_discrete`. SciPy has no type annotations."""
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
 _REFUSED = {
     "vonmises": "it is a distribution of angles; use vonmises_line",
     "levy_stable": "SciPy's CDF for it is too slow and rough to tabulate; give it as a sampler",
     "studentized_range": "SciPy's CDF for it is too slow to tabulate; give it as a sampler",
-}
-_SCIPY_SPELLING = {
-    "exponential": "expon",
-    "normal": "norm",
-    "gaussian": "norm",
-    "weibull": "weibull_min",
-    "geometric": "geom",
-    "binomial": "binom",
 }
 _BY_DENSITY = {"genhyperbolic", "geninvgauss", "norminvgauss", "vonmises_line"}
 """Families whose CDF in SciPy is a quadrature or a series, slower and rougher than ours."""
@@ -43,37 +40,34 @@ def scipy_names() -> list[str]:
     return [name for name, family in vars(stats).items() if isinstance(family, _FAMILIES)]
 
 
-def named(name: str, /, **parameters: Any) -> Distribution:
-    """A `scipy.stats` distribution by name, with SciPy's own parameters."""
-    if fold(name) in _SCIPY_SPELLING:
-        raise InputError(
-            f"unknown distribution {name!r}. Did you mean {_SCIPY_SPELLING[fold(name)]!r}?"
-        )
-    family = getattr(stats, match_name(name, scipy_names(), "distribution"))
-    allowed = _parameter_names(family)
-    given = {
-        match_name(key, allowed, f"parameter of {family.name}"): value
-        for key, value in parameters.items()
-    }
-    if missing := [key for key in allowed if key not in given and key not in ("loc", "scale")]:
-        raise InputError(f"{family.name} needs the parameter {' and '.join(missing)}.")
-    return _from_family(family, given)
+def is_family(source: object) -> bool:
+    return isinstance(source, _FAMILIES)
 
 
-def is_scipy(source: object) -> bool:
-    frozen = isinstance(getattr(source, "dist", None), _FAMILIES)
-    return frozen or isinstance(source, _FAMILIES) or hasattr(source, "iccdf")
+def is_frozen(source: object) -> bool:
+    return is_family(getattr(source, "dist", None))
+
+
+def is_scipy(source: Any) -> bool:
+    """Whether it is one distribution of SciPy's, with no vector of parameters."""
+    if is_frozen(source) or (hasattr(source, "iccdf") and not isinstance(source, type)):
+        with contextlib.suppress(TypeError, ValueError):
+            return np.ndim(quietly(source.support)[0]) == 0
+        return True
+    return is_family(source)
+
+
+def frozen_parameters(frozen: Any) -> dict[str, Any]:
+    return dict(zip(parameter_names(frozen.dist), frozen.args, strict=False), **frozen.kwds)
 
 
 def from_scipy(source: Any) -> Distribution:
-    if isinstance(source, _FAMILIES):
-        if source.shapes:
-            raise InputError(f"{source.name} needs its parameters: {source.name}({source.shapes}).")
-        return _from_family(source, {})
-    if hasattr(source, "iccdf"):
-        return _from_variable(source)
-    positional = dict(zip(_parameter_names(source.dist), source.args, strict=False))
-    return _from_family(source.dist, positional | source.kwds)
+    """A frozen distribution, or a family that needs no parameters."""
+    if is_frozen(source):
+        return from_family(source.dist, frozen_parameters(source))
+    if source.shapes:
+        raise InputError(f"{source.name} needs its parameters: {source.name}({source.shapes}).")
+    return from_family(source, {})
 
 
 class _Continuous(FromSurvival):
@@ -86,25 +80,44 @@ class _Continuous(FromSurvival):
         return self.known_shape or classify(self.curve)
 
 
-def _parameter_names(family: Any) -> list[str]:
+def parameter_names(family: Family) -> list[str]:
     shapes = family.shapes.replace(",", " ").split() if family.shapes else []
     return [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]
 
 
-def _from_family(family: Any, parameters: dict[str, Any]) -> Distribution:
-    for key, value in parameters.items():
-        if family.name == "poisson_binom" and key == "p":
-            continue
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
-            raise InputError(f"the parameter {key} must be one number, not {value!r}.")
+def one_number(key: str, value: object) -> float:
+    """A parameter as a plain number. NumPy's narrower types would overflow, or round."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
+        raise InputError(f"the parameter {key} must be one number, not {value!r}.")
+    return cast(float, value)
+
+
+def label(title: str, parameters: Mapping[str, object]) -> str:
     shown = ", ".join(f"{key}={_short(value)}" for key, value in parameters.items())
-    title = "histogram" if isinstance(family, stats.rv_histogram) else family.name
-    name = f"{title}({shown})" if shown else str(title)
+    return f"{title}({shown})" if shown else title
+
+
+def from_family(family: Family, given: Mapping[str, Any], name: str | None = None) -> Distribution:
+    """With no `name`, the parameters are as the user wrote them, and their traps get a notice."""
+    parameters = {
+        key: value if (family.name, key) == ("poisson_binom", "p") else one_number(key, value)
+        for key, value in given.items()
+    }
+    title = "histogram" if isinstance(family, stats.rv_histogram) else str(family.name)
+    distribution = _build(family, parameters, name or label(title, parameters))
+    if name is None and (notice := trap_notice(title, parameters)):
+        distribution._notices.append(notice)
+    return distribution
+
+
+def _build(family: Family, parameters: dict[str, Any], name: str) -> Distribution:
     builtin = type(family) is type(getattr(stats, family.name or "", None))
     if builtin and family.name in _REFUSED:
         raise InputError(f"{name}: {_REFUSED[family.name]}.")
     try:
-        low, high = (float(end) for end in _quietly(family.support, **parameters))
+        low, high = (float(end) for end in quietly(family.support, **parameters))
     except (TypeError, ValueError):
         low = high = math.nan
     loc, scale = parameters.get("loc", 0.0), parameters.get("scale", 1.0)
@@ -118,18 +131,22 @@ def _from_family(family: Any, parameters: dict[str, Any]) -> Distribution:
     if builtin and low >= 0 and family.name in PARETO_FORMS:
         _, width, index = PARETO_FORMS[family.name](**shapes)
         return GeneralizedPareto(name, low, float(scale * width), float(index))
+    if not builtin:
+        margin = min(scale, high - low) / 2
+        inside = (min(max(loc + margin, low + margin), high - margin) - loc) / scale
+        family = for_arrays(family, inside, [shapes[key] for key in parameter_names(family)[:-2]])
     if type(family)._cdf is stats.rv_continuous._cdf or (builtin and family.name in _BY_DENSITY):
-        density = partial(_quietly, family.pdf, **parameters)
+        density = partial(quietly, family.pdf, **parameters)
         around = loc + scale * np.sinh(np.linspace(-8, 8, 257))
         integrated = from_density(density, (low, high), name=name, landmarks=around)
         integrated.support = support
         return integrated
     landmarks = loc + scale * np.asarray(getattr(family, "_hbins", ()))
-    survival = partial(_quietly, family.sf, **parameters)
+    survival = partial(quietly, family.sf, **parameters)
     distribution = _Continuous(name, survival, (low, high), landmarks=landmarks)
     distribution.support = support
     if builtin and low >= 0 and family.name == "lognorm":  # its variance can lie beyond the curve
-        distribution.spread = float(_quietly(family.std, **parameters))
+        distribution.spread = float(quietly(family.std, **parameters))
     if builtin and low >= 0 and family.name in SHAPES:
         distribution.known_shape = SHAPES[family.name](**shapes)
     elif builtin and family.name in NEVER_MHR:
@@ -138,37 +155,23 @@ def _from_family(family: Any, parameters: dict[str, Any]) -> Distribution:
 
 
 def _discrete(
-    name: str, family: Any, parameters: dict[str, Any], support: tuple[float, float]
+    name: str, family: Family, parameters: dict[str, Any], support: tuple[float, float]
 ) -> Distribution:
     loc = parameters.get("loc", 0.0)
     if hasattr(family, "xk"):
         return Points(family.xk + loc, family.pk)
     shapes = {key: value for key, value in parameters.items() if key != "loc"}
-    mean = float(_quietly(family.mean, **shapes))
+    mean = float(quietly(family.mean, **shapes))
     if not math.isfinite(mean):
         raise InputError(f"{name}: its mean is infinite, so no ratio of means exists.")
 
     def pmf(values: Floats) -> Floats:
-        return np.asarray(_quietly(family.pmf, np.round(values - loc), **shapes))
+        return np.asarray(quietly(family.pmf, np.round(values - loc), **shapes))
 
     return Lattice(name, pmf, round(mean) + loc, support)
 
 
-def _from_variable(variable: Any) -> Distribution:
-    name = " ".join(str(variable).split())
-    if np.ndim(variable.support()[0]):
-        raise InputError(f"{name}: give one distribution, not an array of them.")
-    low, high = (float(end) for end in variable.support())
-    if not low <= high:
-        raise InputError(f"{name}: SciPy does not allow these parameters.")
-    if any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__):
-        return Lattice(name, variable.pmf, float(variable.median()), (low, high))
-    distribution = FromSurvival(name, partial(_quietly, variable.ccdf), (low, high))
-    distribution.support = Support(max(low, 0.0), max(high, 0.0))
-    return distribution
-
-
-def _quietly(function: Callable[..., Any], /, *args: Any, **parameters: Any) -> Any:
+def quietly(function: Callable[..., Any], /, *args: Any, **parameters: Any) -> Any:
     """Far in the tails SciPy overflows harmlessly; the survey checks what comes back."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")

@@ -74,6 +74,8 @@ def checked_weights(weights: ArrayLike, count: int) -> Floats:
 
 
 def _numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:
+    if hasattr(given, "to_numpy") and hasattr(given, "isna"):
+        given = given.to_numpy(dtype=object, na_value=np.nan)
     try:
         numbers = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.nan)
     except (TypeError, ValueError) as error:

@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from agents.distributions.base import Distribution
-from agents.distributions.coerce import as_distribution
+from agents.distributions.coerce import as_distribution, owner
 from agents.distributions.density import from_density
-from agents.distributions.from_scipy import named
 from agents.distributions.functions import HALF_LINE, from_cdf, from_quantile
 from agents.distributions.mixture import Mixture
+from agents.distributions.names import named
 from agents.distributions.points import Points
+from agents.distributions.vectors import is_vector, split_parameters, split_vector
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
 from auctions.constraints.base import MOST_BIDDERS, whole_number
@@ -23,11 +24,11 @@ from experiments.study.inputs import Inputs
 
 def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
     if not _is_list_of_tables(given):
-        return Population([_counted(given, bidders, inputs, exactly=bidders)])
+        return Population(_counted(given, bidders, inputs, exactly=bidders))
     counted = []
     for index, entry in enumerate(given):
         with located(f"entry {index}"):
-            counted.append(_counted(entry, 1, inputs))
+            counted += _counted(entry, 1, inputs)
     _require_total(sum(count for _, count in counted), bidders)
     return Population(counted)
 
@@ -43,12 +44,38 @@ def _is_list_of_tables(given: Any) -> bool:
 
 def _counted(
     given: Any, default: int, inputs: Inputs, exactly: int | None = None
-) -> tuple[Distribution, int]:
-    count, given = _take(given, "count", default)
-    count = whole_number(count, "count", 1, MOST_BIDDERS)
+) -> list[tuple[Distribution, int]]:
+    stated, given = _take(given, "count", None)
+    count = whole_number(default if stated is None else stated, "count", 1, MOST_BIDDERS)
     if exactly is not None:
         _require_total(count, exactly)
-    return build_distribution(given, inputs), count
+    entries = _one_for_each_bidder(given, inputs)
+    if entries is None:
+        return [(build_distribution(given, inputs), count)]
+    if len(entries) != count and (stated is not None or exactly is not None):
+        raise InputError(
+            f"its parameters have {len(entries):,} entries, one for each bidder, "
+            f"but there are {count:,} bidders."
+        )
+    return [(build_distribution(entry, inputs), 1) for entry in entries]
+
+
+def _one_for_each_bidder(given: Any, inputs: Inputs) -> list[dict[str, Any]] | None:
+    """A table for each entry of its parameters, if some of them are vectors."""
+    table = given if isinstance(given, Mapping) else {"distribution": given}
+    if sum(fold(str(key)) in _FORMS for key in table) != 1:
+        return None
+    source, rest = _take(table, "distribution", None)
+    reference, others = _take(table, "python", None)
+    if reference is not None and not _take(others, "name", None)[1]:
+        source, rest = inputs.code(reference), others
+    if isinstance(source, str):
+        name, parameters = _take(rest, "name", None)
+        entries = split_parameters(fold(source).replace("-", "_"), parameters)
+        return entries and [{"distribution": source, "name": name, **each} for each in entries]
+    if not is_vector(owner(source)):
+        return None
+    return [{"distribution": each, **rest} for each in split_vector(owner(source))]
 
 
 def _require_total(described: int, bidders: int) -> None:

@@ -62,7 +62,7 @@ def graph(**keys):
     [
         ({"trails": 5}, "unknown key 'trails'. Did you mean 'trials'"),
         ({"values": {"distribution": "expon", "trials": 5}}, "above the first"),
-        ({"values": "exponential"}, "Did you mean 'expon'"),
+        ({"values": "exponentail"}, "Did you mean 'exponential'"),
         ({"values": {"python": lambda x: x}}, "Add form"),
         ({"sweep": {"bidders": [2]}}, "constraint.bidders"),
         ({"constraint": {"kind": "graphic", "edges": [[0, 1], ["1", 2]]}}, "write them alike"),
