@@ -9,6 +9,7 @@ MOST_MECHANISMS = 100
 MOST_NESTING = 24
 MOST_STUDY_BYTES = 32 << 20
 MOST_FILE_BYTES = 256 << 20
+MOST_SHEET_CELLS = 50_000_000
 
 
 def require_at_most(count: float, limit: int, what: str) -> None:

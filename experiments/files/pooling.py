@@ -51,7 +51,7 @@ def _is_currency(text: str) -> bool:
 def unlike_goods(
     name: str, cells: Sequence[Cell], bids: Sequence[float], weights: Sequence[float]
 ) -> list[str]:
-    """A notice if a few labels explain a quarter of the variance, and chance would not."""
+    """A notice if a few labels explain a fifth of the variance, and chance would not."""
     counts = Counter(cells)
     spare = len(cells) - len(counts)
     if not 2 <= len(counts) <= min(_MOST_GOODS, spare) or not 0 < max(bids) * sum(weights) < 1e300:
@@ -67,7 +67,7 @@ def unlike_goods(
     between = np.bincount(group, mass * gaps) ** 2 / np.maximum(np.bincount(group, mass), 1e-300)
     share = min(float(between.sum() / variance), 1 - 1e-12)
     chance = fdtrc(len(counts) - 1, spare, share / (1 - share) * spare / (len(counts) - 1))
-    if share < 0.25 or chance > 0.01:
+    if share < 0.2 or chance > 0.01:
         return []
     return [
         f"the column {name!r} explains {share:.0%} of the variance of the bids, so unlike goods "

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -76,20 +77,41 @@ def label(cell: Cell) -> str:
     return fold(unicodedata.normalize("NFKC", text))
 
 
-def read_table(data: bytes, keys: FileKeys, notices: list[str], names: Sequence[str] = ()) -> Table:
-    """If a row holds all of `names`, it is the header and the rows start after it."""
+def read_table(
+    data: bytes,
+    keys: FileKeys,
+    notices: list[str],
+    names: Sequence[str] = (),
+    most_cells: float = math.inf,
+) -> Table:
+    """If a row holds all of `names`, it is the header and the rows start after it.
+
+    Reading stops with `TooManyCellsError` once text has more than `most_cells` filled cells.
+    """
     wanted = {label(name) for name in names} if keys.header is not False else set()
+    delimiter, margin = None, 0
     if table_format(data, keys.format, keys.encoding) == "workbook":
-        delimiter, rows = None, _sheet_rows(data, keys.sheet, wanted)
+        margin, rows = _sheet_rows(data, keys.sheet, wanted, notices)
     else:
-        delimiter, rows = _text_rows(decode(data, notices, keys.encoding), keys, wanted)
+        delimiter, rows = _text_rows(decode(data, notices, keys.encoding), keys, wanted, most_cells)
     rows = [row for row in rows if row.filled and row.number not in keys.skip_rows]
     header = _find_header(rows[:_SAMPLE_ROWS], wanted)[1]
     rows = [row for row in rows if header is None or row.number > header.number]
     rows = _without_comments(rows, keys, header is not None)
     if not rows:
         raise InputError("it has no rows of data.")
-    return Table(rows, delimiter, header)
+    return Table(rows, delimiter, header, margin)
+
+
+def without_margin(table: Table) -> Table:
+    """Cut off the columns at the left that are empty in the header and in every row."""
+    rows = [table.header, *table.rows] if table.header else table.rows
+    cut = next(c for c in itertools.count() if any(row.cell(c) != "" for row in rows))
+    if not cut:
+        return table
+    rows = [Row(row.number, row.cells[cut:]) for row in rows]
+    header = rows.pop(0) if table.header else None
+    return Table(rows, table.delimiter, header, table.margin + cut)
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -146,7 +168,9 @@ def _find_header(rows: list[Row], wanted: set[str]) -> tuple[float, Row | None]:
     return best
 
 
-def _text_rows(text: str, keys: FileKeys, wanted: set[str]) -> tuple[str | None, list[Row]]:
+def _text_rows(
+    text: str, keys: FileKeys, wanted: set[str], most_cells: float
+) -> tuple[str | None, list[Row]]:
     declared = re.match(r'\s*"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE)
     if declared:
         text = "\n" * declared.group().count("\n") + text[declared.end() :]
@@ -157,13 +181,26 @@ def _text_rows(text: str, keys: FileKeys, wanted: set[str]) -> tuple[str | None,
     else:
         delimiter = declared.group(1) if declared else _sniff(text, keys, wanted)
     try:
-        return delimiter, list(_split(text, delimiter, strict=True))
+        return delimiter, _at_most(most_cells, _split(text, delimiter, strict=True))
     except _StrayQuoteError:
         # Read leniently, a quote that is never closed swallows even a line added at the end.
-        *rows, last = _split(text + "\nend\n", delimiter, strict=False)
+        *rows, last = _at_most(most_cells, _split(text + "\nend\n", delimiter, strict=False))
         if last.cells != ["end"]:
             raise _unclosed(last.number) from None
         return delimiter, rows
+
+
+class TooManyCellsError(InputError):
+    pass
+
+
+def _at_most(cells: float, rows: Iterator[Row]) -> list[Row]:
+    kept = []
+    for row in rows:
+        kept.append(row)
+        if (cells := cells - row.filled) < 0:
+            raise TooManyCellsError("it has too many cells.")
+    return kept
 
 
 def _unclosed(row: int) -> InputError:
@@ -211,14 +248,17 @@ def _split(text: str, delimiter: str | None, *, strict: bool) -> Iterator[Row]:
             raise _unclosed(number) from None
 
 
-def _sheet_rows(data: bytes, sheet: str | int | None, wanted: set[str]) -> list[Row]:
-    """The chosen sheet, or else the only one that has the wanted names, or anything."""
-    sheets = {
-        name: [Row(number, cells) for number, cells in rows]
-        for name, rows in read_sheets(data, sheet).items()
-    }
-    filled = [name for name, rows in sheets.items() if rows]
-    fitting = [name for name in filled if _find_header(sheets[name][:_SAMPLE_ROWS], wanted)[1]]
+def _sheet_rows(
+    data: bytes, only: str | int | None, wanted: set[str], notices: list[str]
+) -> tuple[int, list[Row]]:
+    """The margin and rows of the chosen sheet, or the only one with the names, or with anything."""
+    sheets = read_sheets(data, only)
+    rows = {name: [Row(*row) for row in sheet.rows.items()] for name, sheet in sheets.items()}
+    filled = [name for name in rows if rows[name]]
+    fitting = [name for name in filled if _find_header(rows[name][:_SAMPLE_ROWS], wanted)[1]]
     if len(candidates := fitting or filled) > 1:
         raise InputError(f"it has the sheets {', '.join(candidates)}. Pick one with `sheet`.")
-    return sheets[candidates[0]] if candidates else []
+    if not candidates:
+        return 0, []
+    notices += sheets[candidates[0]].notices
+    return sheets[candidates[0]].margin, rows[candidates[0]]

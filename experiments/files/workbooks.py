@@ -2,42 +2,76 @@
 
 import io
 import zipfile
+from typing import NamedTuple
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from agents.support.errors import InputError, match_name
 from experiments.files.limits import MOST_FILE_BYTES, require_at_most
 from experiments.files.numbers import Cell
-
-NumberedRows = list[tuple[int, list[Cell]]]
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+from experiments.files.sheet_xml import SheetNotes, ods_notes, xlsx_notes
 
 
-def read_sheets(data: bytes, only: str | int | None) -> dict[str, NumberedRows]:
+class Sheet(NamedTuple):
+    """The filled rows by their number, without the `margin` of empty columns at the left."""
+
+    rows: dict[int, list[Cell]]
+    margin: int
+    notices: list[str]
+
+
+def read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
     """Every sheet by name, or `only` the one with that name or number from 1."""
     try:
-        if data.startswith(b"PK"):
-            unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            require_at_most(unpacked, MOST_FILE_BYTES, "bytes once unpacked")
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = workbook.sheet_names
-        if isinstance(only, int) and 1 <= only <= len(names):
-            names = [names[only - 1]]
-        elif only is not None:
-            names = [match_name(str(only), names, "sheet")]
-        return {name: _rows(workbook.get_sheet_by_name(name)) for name in names}
-    except (CalamineError, zipfile.BadZipFile) as error:
+        return _read_sheets(data, only)
+    except InputError:
+        raise
+    except BaseException as error:
+        # A damaged file can fail anywhere in zipfile, the XML parser or calamine, which may panic.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"it is not a workbook that can be read: {error}.") from None
 
 
-def _rows(sheet: CalamineSheet) -> NumberedRows:
-    top = (sheet.start or (0, 0))[0]
-    rows = enumerate(sheet.to_python(), top + 1)
-    numbered = [(number, [_cell(value) for value in values]) for number, values in rows]
-    return [(number, cells) for number, cells in numbered if any(cell != "" for cell in cells)]
+def _read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    parts = {part.filename: part.file_size for part in archive.infolist()} if archive else {}
+    require_at_most(sum(parts.values()), MOST_FILE_BYTES, "bytes once unpacked")
+    notes = ods_notes(archive) if archive and "content.xml" in parts else {}
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = workbook.sheet_names
+    if isinstance(only, int) and 1 <= only <= len(names):
+        names = [names[only - 1]]
+    elif only is not None:
+        names = [match_name(str(only), names, "sheet")]
+    if archive and "content.xml" not in parts and "xl/workbook.bin" not in parts:
+        notes = {name: xlsx_notes(archive, name) for name in names}
+    return {name: _sheet(workbook.get_sheet_by_name(name), notes.get(name)) for name in names}
+
+
+def _sheet(sheet: CalamineSheet, notes: SheetNotes | None) -> Sheet:
+    known = notes or SheetNotes()
+    grid = sheet.to_python(skip_empty_area=False) if sheet.start else []
+    width = max(known.columns, len(grid[0]) if grid else 0)
+    rows = {
+        index: [*map(_cell, values), *[""] * (width - len(values))]
+        for index, values in enumerate(grid)
+        if any(value != "" for value in values)
+    }
+    for (row, column), mark in known.marks.items():
+        rows.setdefault(row, [""] * width)[column] = mark
+    rows = {index: cells for index, cells in sorted(rows.items()) if any(c != "" for c in cells)}
+    for (top, column), (bottom, _) in known.merged or sheet.merged_cell_ranges or ():
+        if top in rows and column < width:
+            for row in range(top + 1, min(bottom + 1, len(grid))):
+                if row in rows:  # a cell merged over empty rows is only a tall cell
+                    rows[row][column] = rows[top][column]
+    filled = [c for c in range(width) if any(cells[c] != "" for cells in rows.values())] or [0]
+    kept = {index + 1: cells[filled[0] : filled[-1] + 1] for index, cells in rows.items()}
+    notices = []
+    if notes is None and kept and len(kept) <= max(kept) - min(kept):
+        notices.append("it has empty rows, and in this format a formula's error looks empty.")
+    return Sheet(kept, filled[0], notices)
 
 
 def _cell(value: object) -> Cell:
