@@ -1,34 +1,56 @@
 """A matrix of exact numbers."""
 
+import math
 import re
+from fractions import Fraction
 
 from agents.support.errors import InputError
-from experiments.files.numbers import Cell, is_missing, is_number, plain_numerals
-from experiments.files.table import FileKeys, read_table, usual_width
+from auctions.constraints.linear import MOST_ENTRIES
+from experiments.files.columns import cell_text
+from experiments.files.formats import identify
+from experiments.files.headers import has_default_labels, header_doubt
+from experiments.files.limits import require_at_most
+from experiments.files.matrix_market import Market, read_market
+from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, plain_numerals
+from experiments.files.table import (
+    FileKeys,
+    Table,
+    TooManyCellsError,
+    read_table,
+    usual_width,
+    without_margin,
+)
+from experiments.files.text import decode
 
 
 def read_matrix(data: bytes, keys: FileKeys, notices: list[str]) -> list[list[str]]:
     """Rows of numerals and fractions, without a header row or a column of names."""
-    table = read_table(data, keys, notices)
+    if identify(data, keys.format, keys.encoding) == "matrix-market":
+        return _laid_out(read_market(decode(data, notices, keys.encoding), dense=True))
+    try:  # with its header and its names, a matrix at the limit has up to twice as many cells
+        table = read_table(data, keys, notices, most_cells=2 * MOST_ENTRIES + 10_000)
+    except TooManyCellsError:
+        raise InputError(f"the limit is {MOST_ENTRIES:,} entries, and this has more.") from None
     rows = table.rows
     start = next((i for i, row in enumerate(rows) if any(map(_is_entry, row.cells))), len(rows))
     if keys.header is not None:
         start = max(start, 1) if keys.header else 0
     has_index = start > 0 and rows[start - 1].cells[0] == ""
     if start == 0 and keys.header is None and rows[0].cells[0] == "":  # as pandas writes it
-        has_index = rows[0].cells[1:3] == ["0", "1"]
+        has_index = list(map(cell_text, rows[0].cells[1:3])) in (["0", "1"], ["0"])
         start = int(has_index)
     rows = rows[start:]
+    if rows and not has_index:
+        rows = without_margin(Table(rows, None, None)).rows
     if not rows:
         raise InputError("it holds no numbers. Check `delimiter` and `sheet`.")
     width = min(usual_width(rows), max(row.filled for row in rows))
     first = int(has_index or not any(_is_entry(row.cell(0)) for row in rows))
-    counting = [str(index) for index in range(width)]
-    if keys.header is None and width > 2 and rows[0].cells == counting:
-        raise InputError(
-            f"row {rows[0].number} counts 0, 1, 2 and could be a header. "
-            "Set header = true or header = false."
-        )
+    require_at_most(len(rows) * (width - first), MOST_ENTRIES, "entries")
+    # In text, 0,1 is too usual a row to doubt.
+    doubtful = not has_index and (width > 2 or (table.is_sheet and len(rows) > 1))
+    if keys.header is None and doubtful and has_default_labels(rows[0], indexed=False):
+        raise header_doubt(rows[0])
     for row in rows:
         if row.filled > width or any(is_missing(row.cell(c)) for c in range(first, width)):
             raise InputError(
@@ -49,4 +71,15 @@ def _is_fraction(cell: Cell) -> bool:
 
 
 def _is_entry(cell: Cell) -> bool:
-    return _is_fraction(cell) or is_number(cell)
+    return _is_fraction(cell) or is_number(cell) or is_failed_formula(cell)
+
+
+def _laid_out(market: Market) -> list[list[str]]:
+    """An entry that is given twice is the sum, as in SciPy."""
+    rows = [["0"] * market.width for _ in range(market.height)]
+    for row, column, value in market.entries:
+        if isinstance(value, complex) or not math.isfinite(value):
+            raise InputError(f"it has the entry {value}, and only finite real ones are supported.")
+        text, before = repr(value).removesuffix(".0"), rows[row][column]
+        rows[row][column] = text if before == "0" else str(Fraction(before) + Fraction(text))
+    return rows
