@@ -1,5 +1,6 @@
 """Build `[constraint]`. A kind's keys are the parameters of its class."""
 
+import functools
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from types import UnionType
@@ -10,7 +11,12 @@ import numpy as np
 from agents.support.errors import InputError, fold, located, match_name
 from auctions.constraints import CONSTRAINTS
 from auctions.constraints.base import Constraint
-from experiments.files.graphs import GraphKeys, read_graph
+from auctions.constraints.edges import number_vertices
+from auctions.constraints.transversal import Transversal
+from auctions.constraints.unit_demand import UnitDemand
+from experiments.files.directions import merge_directions
+from experiments.files.edge_lists import GraphKeys
+from experiments.files.graphs import read_graph
 from experiments.files.matrices import read_matrix
 from experiments.files.schema import spelled
 from experiments.files.table import FileKeys
@@ -41,15 +47,21 @@ def build_constraint(given: Any, inputs: Inputs) -> Constraint:
     sources = [key for key in ("edges", "matrix", "file", "graph") if key in keys]
     if len(sources) > 1:
         raise InputError(f"give only one of {' and '.join(sources)}.")
-    if settings and "file" not in keys:
-        raise InputError(f"`{next(iter(settings))}` applies only with `file`.")
+    sided = issubclass(kind, Transversal | UnitDemand)
+    if sided and "both_directions" in settings:
+        raise InputError(f"`both_directions` does not apply: a {kind.kind} graph has two sides.")
+    if (misplaced := [key for key in settings if key != "both_directions"]) and "file" not in keys:
+        raise InputError(f"`{misplaced[0]}` applies only with `file`.")
 
     if "file" in keys and file_keys is GraphKeys:
-        keys["edges"] = inputs.read(keys["file"], read_graph, GraphKeys.read(settings))
+        reader = functools.partial(read_graph, name=str(keys["file"]), sided=sided)
+        keys["edges"] = inputs.read(keys["file"], reader, GraphKeys.read(settings))
     elif "file" in keys:
         keys["matrix"] = inputs.read(keys["file"], read_matrix, FileKeys.read(settings))
     if "graph" in keys:
         keys["edges"] = _graph(keys["graph"])
+    if "edges" in keys and "file" not in keys and not sided:
+        keys["edges"] = _undirected(keys["edges"], settings, inputs.notices)
     if "python" in keys:
         keys["python"] = inputs.code(keys["python"])
     for name, parameter in parameters.items():
@@ -73,6 +85,21 @@ def _graph(given: Any) -> Any:
 
     with located("graph"):
         return generate(given)
+
+
+def _undirected(edges: Any, settings: dict[str, Any], notices: list[str]) -> Any:
+    """A directed graph is merged as a file is. A list of edges is as meant, unless it asks."""
+    is_directed = hasattr(edges, "is_directed") and edges.is_directed()
+    if GraphKeys.read(settings).both_directions == "keep":
+        return edges
+    if is_directed:
+        pairs = list(edges.edges())
+    elif settings:
+        pairs = [(one, other) for one, other in number_vertices(edges).tolist()]
+    else:
+        return edges
+    merged = merge_directions(pairs, notices)
+    return merged if len(merged) < len(pairs) else edges
 
 
 def _require_shape(value: Any, annotation: Any, place: str) -> None:

@@ -8,7 +8,8 @@ import pytest
 
 from experiments import InputError
 from experiments.files.bids import BidKeys, read_bids
-from experiments.files.graphs import GraphKeys, read_graph
+from experiments.files.edge_lists import GraphKeys
+from experiments.files.graphs import read_graph
 from experiments.files.matrices import read_matrix
 from experiments.files.table import FileKeys
 
@@ -188,7 +189,7 @@ def test_labels_that_mix_text_numbers_and_tuples():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (",0,1\n0,5,6\n1,6,7\n", "looks like an index"),
+        (",a,b\n0,5,6\n1,6,7\n", "looks like an index"),
         ("0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
         ("e 1 2\ne 2 3\n", "DIMACS"),
         ("a b c d\nb c\nc d\n", "row 1 has 4 cells"),

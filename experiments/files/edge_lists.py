@@ -1,0 +1,179 @@
+"""A table with a row for each edge."""
+
+import re
+from typing import Annotated
+
+from agents.support.errors import InputError, counted, match_name
+from experiments.files.graph_labels import Edge, labelled
+from experiments.files.headers import has_default_labels, header_doubt
+from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, require_result
+from experiments.files.schema import Whole, one_of
+from experiments.files.table import (
+    FileKeys,
+    Row,
+    Table,
+    label,
+    read_table,
+    usual_width,
+    without_margin,
+)
+
+_END_NAMES = (
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("tail", "head"), ("start", "end"),
+    ("origin", "destination"), ("left", "right"), ("node1", "node2"), ("node-1", "node-2"),
+    ("bidder", "slot"), ("buyer", "item"), ("u", "v"),
+)  # fmt: skip
+_LISTS = 'If each row lists the neighbours of a node, set format = "adjlist" or "metis".'
+
+
+class GraphKeys(FileKeys):
+    """`columns` are the two ends, by name or by number from 1. The default is the first two."""
+
+    columns: tuple[str | Whole, str | Whole] | None = None
+    missing: tuple[str, ...] | None = None
+    both_directions: Annotated[str, one_of(("merge", "keep"), "choice")] = "merge"
+
+    def is_missing(self, cell: Cell) -> bool:
+        return is_missing(cell) if self.missing is None else cell in ("", *self.missing)
+
+
+def read_edge_list(data: bytes, keys: GraphKeys, notices: list[str]) -> list[Edge]:
+    names = [column for column in keys.columns or () if isinstance(column, str)]
+    table = without_margin(read_table(data, keys, notices, names))
+    if table.header is None:
+        table = without_margin(_find_header(table, keys))
+    first, second = _end_columns(table, keys)
+    width = len(table.header.cells) if table.header else usual_width(table.rows)
+    for row in table.rows:
+        if row.filled > width or len(row.cells) <= max(first, second):
+            raise InputError(
+                f"row {row.number} has {len(row.cells)} cells where {width} are expected. "
+                "Correct it, or set `delimiter` or `skip_rows`. " + _LISTS
+            )
+        for cell in (row.cell(first), row.cell(second)):
+            if is_failed_formula(cell) and not keys.is_missing(cell):
+                require_result(row.number, cell)
+    ends = [(row.cell(first), row.cell(second)) for row in table.rows]
+    edges = labelled([pair for pair in ends if not any(map(keys.is_missing, pair))], notices)
+    if len(edges) < len(table.rows):
+        notices.append(
+            f"skipped {counted(len(table.rows) - len(edges), 'row')} with a missing cell."
+        )
+    if keys.columns is None and max(row.filled for row in table.rows) > 2:
+        one, other = (table.margin + column + 1 for column in (first, second))
+        notices.append(f"columns {one} and {other} were read as the ends of the edges.")
+    return edges
+
+
+def _find_header(table: Table, keys: GraphKeys) -> Table:
+    rows = table.rows
+    lone_name = len(rows[0].cells) == 1 and any(label(rows[0].cells[0]) in p for p in _END_NAMES)
+    if usual_width(rows) < 2 or lone_name:
+        raise InputError(f"each row needs the two ends of an edge. Check `delimiter`. {_LISTS}")
+    if keys.header is not False:
+        if rows[0].filled > 2 and has_default_labels(rows[0], indexed=True):
+            return _from_row(table, 1, rows[0])
+        # In text, 0,1 is too usual an edge to doubt, unless it is unlike the rest.
+        doubtful = table.is_sheet or not any(is_number(c) for r in rows[1:] for c in r.cells[:2])
+        labels = len(rows) > 1 and has_default_labels(rows[0], indexed=False)
+        if keys.header is None and doubtful and labels:
+            raise header_doubt(rows[0])
+        for index, row in enumerate(rows[:20]):
+            if _named_ends(row) and not _recurs(row, rows[index + 1 :]):
+                return _from_row(table, index + 1, row)
+    numbered = [all(map(is_number, row.cells[:2])) and row.filled > 1 for row in rows]
+    if keys.header is None and any(numbered) and all(numbered[numbered.index(True) :]):
+        start = numbered.index(True)
+        above = rows[start - 1] if start else None
+        full = [row for row in rows[:start] if row.filled > 1]
+        named = not any(map(is_number, above.cells[:2])) if above and above in full else True
+        if named and not any(_recurs(row, rows) for row in full):
+            return _from_row(table, start, above if above and above.filled > 1 else None)
+    width = usual_width(rows)
+    start = next(i for i, row in enumerate(rows) if len(row.cells) == width or i == len(rows) - 1)
+    while start < len(rows) - 1 and rows[start].filled < 2:
+        start += 1
+    start = next((i for i, row in enumerate(rows[:start]) if _recurs(row, rows)), start)
+    top, below = rows[start], rows[start + 1 :]
+    header = _is_header(top, below) if keys.header is None else keys.header
+    return _from_row(table, start + header, top if header else None)
+
+
+def _from_row(table: Table, start: int, header: Row | None) -> Table:
+    if start >= len(table.rows):
+        raise InputError("it has no rows of data.")
+    return table._replace(rows=table.rows[start:], header=header)
+
+
+def _recurs(row: Row, below: list[Row]) -> bool:
+    ends = set(row.cells[:2]) - {""}
+    return any(cell in ends for each in below for cell in each.cells[:2] if each.cells != row.cells)
+
+
+def _is_header(top: Row, below: list[Row]) -> bool:
+    if not below or _recurs(top, below) or all(map(is_number, top.cells[:2])):
+        return False
+    for column in range(top.filled):
+        numbers_below = all(is_number(row.cell(column)) for row in below)
+        if numbers_below and not is_number(top.cells[column]):
+            return True
+    patterns = [[re.sub("[0-9]+", "0", str(c)) for c in row.cells[:2]] for row in (top, below[0])]
+    if patterns[0] == patterns[1]:
+        return False
+    raise InputError(
+        f"row {top.number} ({top.cell(0)}, {top.cell(1)}) could be a header or an edge. "
+        "Set header = true or header = false."
+    )
+
+
+def _named_ends(row: Row) -> tuple[int, int] | None:
+    labels = [label(cell) for cell in row.cells]
+    for one, other in _END_NAMES:
+        if one in labels and other in labels:
+            return labels.index(one), labels.index(other)
+    return None
+
+
+def _is_square(rows: list[Row]) -> bool:
+    """Whether the last columns form a symmetric matrix."""
+    size = len(rows)
+    if size < 3 or any(len(row.cells) not in (size, size + 1) for row in rows):
+        return False
+    grid = [row.cells[-size:] for row in rows]
+    return all(grid[i][j] == grid[j][i] for i in range(size) for j in range(i))
+
+
+def _end_columns(table: Table, keys: GraphKeys) -> tuple[int, int]:
+    header = table.header
+    if keys.columns is None:
+        if header is not None and (named := _named_ends(header)):
+            return named
+        if header is not None and header.filled == 3 and has_default_labels(header, indexed=True):
+            return 1, 2
+        if (
+            header is not None
+            and header.filled > 2
+            and label(header.cells[0]) in ("", "id", "edge")
+        ):
+            raise InputError(
+                "its first column looks like an index under the `header`. "
+                "Name the ends with `columns`."
+            )
+        tags = {row.cells[0] for row in table.rows} - {"p", "c"}
+        tagged = tags in ({"e"}, {"a"}) and is_number(table.rows[-1].cell(1))
+        if usual_width(table.rows) > 2 and (tagged or _is_square(table.rows)):
+            raise InputError(
+                "it looks like an adjacency matrix or a DIMACS file, not a list of edges. "
+                "Give a row for each edge, name the two ends with `columns`, or set `format`."
+            )
+        return 0, 1
+    names = [str(cell) for cell in header.cells] if header else []
+    first, second = (
+        column - 1 - table.margin
+        if isinstance(column, int)
+        else names.index(match_name(column, names, "column"))
+        for column in keys.columns
+    )
+    if min(first, second) < 0:
+        raise InputError(f"`columns` must be {table.margin + 1} or more.")
+    return first, second
