@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.support.kernel_cache import KernelCache
+from agents.support.linking import Kernel, KernelCompiler
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -33,7 +36,9 @@ def step(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = Kernel(function, targetoptions=_OPTIONS | options, pipeline_class=KernelCompiler)
     # It fails if neither the install folder nor the user's cache folder is writable.
     with contextlib.suppress(RuntimeError):
         compiled._cache = KernelCache(function)

@@ -5,18 +5,22 @@ that it reads are compiled into it too, so a digest of those joins the cache's k
 """
 
 import hashlib
+import inspect
 import pickle
 from collections.abc import Iterator
+from functools import cache
 from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 
+from agents.support import indexing, linking
+
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
     def _index_key(self, signature: object, codegen: object) -> tuple[object, ...]:
-        text = "\n".join(_ingredients(self._py_func, set()))
+        text = "\n".join([_translator(), *_ingredients(self._py_func, set())])
         return (*super()._index_key(signature, codegen), hashlib.sha256(text.encode()).hexdigest())
 
     def load_overload(self, signature: object, context: object) -> object:
@@ -27,10 +31,16 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
             return None
 
 
+@cache
+def _translator() -> str:
+    """Our part of the compiler is an ingredient of every kernel."""
+    return inspect.getsource(indexing) + inspect.getsource(linking)
+
+
 def _ingredients(function: FunctionType, seen: set[FunctionType]) -> Iterator[str]:
     """The function's code, and all that it reads from its module or from modules named there."""
     seen.add(function)
-    yield repr(function.__defaults__)
+    yield repr((function.__defaults__, function.__globals__.get(indexing.PROMISE)))
     for code in _with_nested(function.__code__):
         constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
         yield f"{code.co_code.hex()} {code.co_names} {constants}"
