@@ -50,18 +50,19 @@ _BINARY = {
     rb"(?s).{257}ustar[\0 ]": "a tar archive", rb"RD[XA]\d\n|X\n\0\0\0": "an R data file",
     rb"<stata_dta>": "a Stata file", rb"\$FL[23]@": "an SPSS file", rb"\{\\rtf": "an RTF document",
 }  # fmt: skip
+_NODE = r"(\S+|\(.*\))"
 _SIGNATURES = {
-    r"(?i)\A\s*%+ ?MatrixMarket\s+(matrix|vector)": "matrix-market",
+    r"(?i)% ?MatrixMarket\s+(matrix|vector)": "matrix-market",
     r"<(\w+:)?graphml": "graphml",
     r"<gexf[\s>]": "gexf",
-    r"(?m)^\s*graph\s*\[\s*(#.*\s*)*\w+\s": "gml",
+    r"(?m)^\s*graph\s*\[\s*(#.*\n\s*)*\w+\s": "gml",
     r"(?im)^[ \t]*\*vertices[ \t]+\d": "pajek",
     r"(?im)^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>": "tntp",
     r"\A(\s*(c([ \t].*)?|[#%].*)\n)*\s*p[ \t]+[a-zA-Z]+[ \t]+\d+[ \t]+\d+[ \t]*(\n|\Z)": "dimacs",
     r"\A\s*>>(graph|sparse)6<<": "graph6",
-    r"\A#.*\n# GMT .*\n#.*\n(?=(?s:.*?)\{.*\}\n)": "multiline-adjlist",
-    r"\A#.*\n# GMT ": "adjlist",
-    r'\A\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])': "node-link",
+    rf"\A(#.*\n)*([^#\n]* 0\n)*{_NODE} [0-9]+\n{_NODE} \{{.*\}}\n": "multiline-adjlist",
+    r"\A\s*(#.*\n)+# GMT ": "adjlist",
+    r'\A\s*((//|#).*\n\s*)*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])': "node-link",
 }
 _UNREADABLE_TEXT = {
     r"(?i)\A\s*((//|#).*\n\s*)*(strict\s+)?(di)?graph(\s+(\w+|\"[^\"]*\"))?\s*\{": "Graphviz DOT",
@@ -72,7 +73,7 @@ _UNREADABLE_TEXT = {
     r"(?i)\Anodedef>": "a GDF graph",
     r"\A\(tlp\s": "a Tulip graph",
     r"\A(>>digraph6<<|&[?-~]+\s*\Z)": "digraph6",
-    r"(?i)\A(%.*\n|\s)*@relation\s": "an ARFF file",
+    r"(?i)\A(%.*\n)*@relation\s": "an ARFF file",
     r"(?i)\A.*\n[ \d]+\n[RCPI][SUHZR][AE] {5,}\d": "a Harwell-Boeing matrix",
 }
 
@@ -109,10 +110,11 @@ def table_format(data: bytes, given: str | None, encoding: str | None) -> str:
 
 
 def _head(data: bytes, encoding: str | None) -> str:
-    """The start, with no empty lines. The cut may fall inside a character."""
+    """The start, with no padding and no empty lines. The cut may fall inside a character."""
     for end in (16_384, 16_383, 16_382, 16_381):
         try:
-            return re.sub(r"\n\s*\n", "\n", decode(data[:end], [], encoding))
+            lines = decode(data[:end], [], encoding).split("\n")
+            return "".join(f"{line.strip()}\n" for line in lines if line.strip())
         except InputError:
             continue
     return ""

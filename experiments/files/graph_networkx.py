@@ -94,6 +94,10 @@ def _pajek(text: str) -> Any:
 
 def _adjlist(text: str) -> Any:
     lines = _listed(text)
+    if any(line.endswith("}") for line in lines):
+        raise InputError(
+            'it has attributes in braces. Set format = "multiline-adjlist" or "table".'
+        )
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(line.split()[0] for line in lines)  # keeps the order of the file
     graph.update(nx.parse_adjlist(lines, comments="\0", create_using=nx.MultiDiGraph))
@@ -115,7 +119,7 @@ def _listed(text: str) -> list[str]:
 
 
 def _json(text: str) -> Any:
-    data = json.loads(text)
+    data = json.loads(re.sub(r"(?m)^[ \t]*(//|#).*", "", text))
     keys = set(data) if isinstance(data, dict) else set()
     if "adjacency" in keys:
         return nx.adjacency_graph(data)

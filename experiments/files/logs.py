@@ -84,7 +84,7 @@ def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: lis
             f"row {rows[bids < 0][0]}: the bid {bids[bids < 0][0]:g} is negative. "
             "Correct it, or list the row in `skip_rows`."
         )
-    auctions = read_labels(cells["auction"], rows)
+    auctions = _without_notes(read_labels(cells["auction"], rows), bids)
     _require_filled_down(auctions, bids, rows)
     times = {}
     for key in ("date", "time"):
@@ -130,6 +130,19 @@ def _stable_order(ranks: Ints) -> Ints:
     """A stable argsort, several times faster than NumPy's, since each rank carries its position."""
     bits = len(ranks).bit_length()
     return np.sort(ranks << bits | np.arange(len(ranks))) & ((1 << bits) - 1)
+
+
+def _without_notes(auctions: Labels, bids: Floats) -> Labels:
+    """Where auctions are numbered, words with no bid are a note, not an auction with no bids."""
+    sold = np.zeros(len(auctions.names) + 1, np.bool_)
+    sold[auctions.codes[~np.isnan(bids)]] = True
+    if sold[:-1].all():
+        return auctions
+    real = np.array([name.isdecimal() for name in auctions.names] + [False])
+    if not real[:-1][sold[:-1]].all():
+        return auctions
+    codes = np.where(real, np.cumsum(real) - 1, -1)[auctions.codes]
+    return Labels(codes, [name for name in auctions.names if name.isdecimal()])
 
 
 def _require_filled_down(auctions: Labels, bids: Floats, rows: Ints) -> None:

@@ -40,6 +40,8 @@ PATHS = {
     "bare.net": "*Vertices 4\n*Arcs\n1 2\n*Edgeslist\n3 2 4\n",
     "twins.net": '*Vertices 4\n1 "a"\n2 "a"\n3 "b"\n4 "c"\n*Edges\n1 2\n2 3\n3 4\n',
     "a.adjlist": "1 2\n2 1 3\n3 2 4\n4 3\n",
+    "multiline.txt": "1 1 \n2 {} \n2 1\n3 {'weight': 2}\n3 1\n4 {}\n4 0\n",
+    "noted.json": "// a path\n" + json.dumps(nx.node_link_data(nx.Graph(PATH), edges="links")),
 }
 WRITERS = {
     "gml": nx.write_gml,

@@ -119,6 +119,11 @@ def test_rows_left_out_still_settle_the_dates():
     assert auctions(log, date="d", where={"item": "a"}) == [("2", [2]), ("1", [1])]
 
 
+def test_a_note_at_the_foot_is_not_an_auction():
+    assert auctions("auction,bid\n1,5\n2,\nExported on Monday\n") == [("1", [5]), ("2", [])]
+    assert auctions("auction,bid\na,5\nb,\n") == [("a", [5]), ("b", [])]
+
+
 def test_gaps_and_totals_are_reported():
     notices = []
     log = "auction,bid\n1,5\n2,NA\n\n,7\n1,\n3,0\nSumme,12\n"
