@@ -112,10 +112,15 @@ def from_family(family: Family, given: Mapping[str, Any], name: str | None = Non
     return distribution
 
 
+def require_usable(family: Family, name: str) -> None:
+    if family.name in _REFUSED:
+        raise InputError(f"{name}: {_REFUSED[family.name]}.")
+
+
 def _build(family: Family, parameters: dict[str, Any], name: str) -> Distribution:
     builtin = type(family) is type(getattr(stats, family.name or "", None))
-    if builtin and family.name in _REFUSED:
-        raise InputError(f"{name}: {_REFUSED[family.name]}.")
+    if builtin:
+        require_usable(family, name)
     try:
         low, high = (float(end) for end in quietly(family.support, **parameters))
     except (TypeError, ValueError):

@@ -82,4 +82,5 @@ class Mixture(Distribution):
 
     @property
     def notices(self) -> list[str]:
-        return [notice for part, _ in self._parts for notice in part.notices]
+        own = [f"{self.name}: {notice}" for notice in self._notices]
+        return own + [notice for part, _ in self._parts for notice in part.notices]

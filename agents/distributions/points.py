@@ -32,7 +32,7 @@ class Points(Distribution):
     def __init__(
         self, points: ArrayLike, weights: ArrayLike | None = None, *, name: str | None = None
     ) -> None:
-        values = _numbers(points, "points")
+        values = as_numbers(points, "points")
         shares = checked_weights(np.ones(len(values)) if weights is None else weights, len(values))
         if np.abs(values).max() > LARGEST_VALUE:
             raise InputError(f"points must be at most {LARGEST_VALUE:g}; use a larger unit.")
@@ -52,7 +52,7 @@ class Points(Distribution):
 
 def observed(observations: ArrayLike, name: str | None = None) -> Points:
     """The empirical distribution of an array or Series, less its missing entries."""
-    values = _numbers(observations, "observations", missing_allowed=True)
+    values = as_numbers(observations, "observations", missing_allowed=True)
     missing = np.isnan(values)
     points = Points(values[~missing], name=name or f"{np.sum(~missing):,} observations")
     if missing.any():
@@ -62,7 +62,7 @@ def observed(observations: ArrayLike, name: str | None = None) -> Points:
 
 def checked_weights(weights: ArrayLike, count: int) -> Floats:
     """The weights, scaled to sum to 1."""
-    shares = _numbers(weights, "weights")
+    shares = as_numbers(weights, "weights")
     if len(shares) != count:
         raise InputError(f"there are {len(shares)} weights for {count} entries; give one for each.")
     if shares.min() < 0:
@@ -73,7 +73,7 @@ def checked_weights(weights: ArrayLike, count: int) -> Floats:
     return scaled / float(scaled.sum())
 
 
-def _numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:
+def as_numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) -> Floats:
     if hasattr(given, "to_numpy") and hasattr(given, "isna"):
         given = given.to_numpy(dtype=object, na_value=np.nan)
     try:

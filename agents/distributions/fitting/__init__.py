@@ -1,0 +1,1 @@
+"""Distributions fitted to bids, censored bids and closing prices."""
