@@ -3,11 +3,11 @@
 import copy
 import inspect
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any
 
 from agents.distributions.base import Distribution
-from agents.distributions.coerce import as_distribution, owner
+from agents.distributions.coerce import as_distribution, is_observations, owner
 from agents.distributions.density import from_density
 from agents.distributions.functions import HALF_LINE, from_cdf, from_quantile
 from agents.distributions.mixture import Mixture
@@ -17,9 +17,18 @@ from agents.distributions.vectors import is_vector, split_parameters, split_vect
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
 from auctions.constraints.base import MOST_BIDDERS, whole_number
-from experiments.files.bids import BidKeys, read_bids
+from experiments.files.bids import read_bids
 from experiments.files.schema import Model, one_of, spelled
 from experiments.study.inputs import Inputs
+from experiments.study.observed import (
+    FIT_KEYS,
+    FileFitKeys,
+    ListedFitKeys,
+    Observed,
+    file_label,
+    observed_in_file,
+    observed_in_list,
+)
 
 
 def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
@@ -35,6 +44,35 @@ def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
 
 def build_distribution(given: Any, inputs: Inputs) -> Distribution:
     return inputs.once(("distribution", given), lambda: _build(given, inputs))
+
+
+def find_observed(given: Any, inputs: Inputs) -> Iterator[Observed]:
+    """Each set of observed numbers in `[values]`, mixtures included, with no fit made yet."""
+    if _is_list_of_tables(given):
+        for index, entry in enumerate(given):
+            with located(f"entry {index}"):
+                yield from find_observed(entry, inputs)
+    elif is_observations(given):
+        yield observed_in_list(given, {}, inputs)
+    elif isinstance(given, Mapping):
+        name, table = _take(_take(_take(given, "count", 1)[1], "weight", 1)[1], "name", None)
+        yield from find_observed(_take(table, "mixture", None)[0], inputs)
+        observed = inputs.once(("observed", table), lambda: _observed(table, inputs))
+        if observed is not None:
+            yield observed if name is None else observed._replace(name=str(name))
+
+
+def _observed(table: Mapping[str, Any], inputs: Inputs) -> Observed | None:
+    for form in ("file", "points", "python", "distribution"):
+        source, keys = _take(table, form, None)
+        if source is None:
+            continue
+        if form == "file":
+            return observed_in_file(source, keys, inputs)
+        source = inputs.code(source) if form == "python" else source
+        if form == "points" or is_observations(source):
+            return observed_in_list(source, keys, inputs)
+    return None
 
 
 def _is_list_of_tables(given: Any) -> bool:
@@ -63,7 +101,7 @@ def _counted(
 def _one_for_each_bidder(given: Any, inputs: Inputs) -> list[dict[str, Any]] | None:
     """A table for each entry of its parameters, if some of them are vectors."""
     table = given if isinstance(given, Mapping) else {"distribution": given}
-    if sum(fold(str(key)) in _FORMS for key in table) != 1:
+    if sum(fold(str(key)) in (*_FORMS, *FIT_KEYS) for key in table) != 1:
         return None
     source, rest = _take(table, "distribution", None)
     reference, others = _take(table, "python", None)
@@ -103,10 +141,27 @@ def _build(given: Any, inputs: Inputs) -> Distribution:
     forms = [fold(str(key)) for key in given if fold(str(key)) in _FORMS]
     if len(forms) != 1:
         if not forms:
-            known = [*_FORMS, *BidKeys.model_fields, "weights", "form", "support", "loc", "scale"]
+            known = [
+                *_FORMS,
+                *FileFitKeys.model_fields,
+                "weights",
+                "form",
+                "support",
+                "loc",
+                "scale",
+            ]
             spelled({key: None for key in given if len(str(key)) > 2}, known)
         raise InputError(f"give exactly one of the keys {', '.join(_FORMS)}.")
-    distribution = _FORMS[forms[0]](*_take(given, forms[0], None), inputs)
+    if any(fold(str(key)) in FIT_KEYS for key in given):
+        observed = _observed(given, inputs)
+        if observed is None:
+            raise InputError(
+                "`fit`, `censored`, `auction` and `closing` apply only to observed numbers. "
+                "Give them as a `file`, or as `points`."
+            )
+        distribution = observed.distribution()
+    else:
+        distribution = _FORMS[forms[0]](*_take(given, forms[0], None), inputs)
     if name is not None:
         distribution = copy.copy(distribution)
         distribution.name = str(name)
@@ -121,7 +176,7 @@ def _from_name(name: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
 
 
 def _from_points(points: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
-    return Points(points, **spelled(keys, ["weights"]))
+    return Points(points, **spelled(keys, ListedFitKeys.model_fields))
 
 
 def _from_mixture(entries: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
@@ -140,12 +195,10 @@ def _from_mixture(entries: Any, keys: dict[str, Any], inputs: Inputs) -> Distrib
 
 
 def _from_file(file: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
-    read = BidKeys.read(keys)
+    read = FileFitKeys.read(keys)
     bids, weights = inputs.read(file, read_bids, read)
-    column = read.column if isinstance(read.column, str) else "bids"
-    name = ", ".join([column, *map(str, read.where.values())]) + f" ({len(bids):,} rows)"
     with located(str(file)):
-        return Points(bids, weights, name=name)
+        return Points(bids, weights, name=file_label(read, len(bids)))
 
 
 class _PythonKeys(Model):
