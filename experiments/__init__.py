@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from experiments.reporting.portrait import plot_distribution
     from experiments.reporting.timeline import plot_timeline
     from experiments.results.describing import describe
+    from experiments.results.fitting import fit
     from experiments.results.tracing import trace
 
 _HOMES = {
@@ -29,6 +30,7 @@ _HOMES = {
     "experiments.checks.sample_path": "SamplePath two_bin_game",
     "experiments.checks.stress": "stress",
     "experiments.results.describing": "describe",
+    "experiments.results.fitting": "fit",
     "experiments.reporting.plots": "plot_ratio plot_revenue plot_tradeoff plot_welfare",
     "experiments.reporting.portrait": "plot_distribution",
     "experiments.reporting.timeline": "plot_timeline",
@@ -44,6 +46,7 @@ __all__ = [
     "audit",
     "certify",
     "describe",
+    "fit",
     "load",
     "paper",
     "plot_distribution",

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from experiments.cli import checking, exploring, running
+from experiments.cli import checking, exploring, fitting, running
 
 app = typer.Typer(
     help="Simulate posted-price auctions built from single-sample prophet inequalities.",
@@ -20,6 +20,7 @@ for _command in (
     running.report,
     exploring.trace,
     exploring.describe,
+    fitting.fit,
     checking.audit,
     checking.certify,
     checking.stress,
