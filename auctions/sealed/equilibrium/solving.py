@@ -1,0 +1,68 @@
+"""Choose the method that fits the bidders."""
+
+import numpy as np
+
+from agents.sources.population import Population
+from agents.support.compiled import Floats, Ints
+from agents.support.errors import InputError
+from auctions.sealed.equilibrium.asymmetric import Asymmetric
+from auctions.sealed.equilibrium.base import Equilibrium
+from auctions.sealed.equilibrium.kinds import kinds_of
+from auctions.sealed.equilibrium.symmetric import Symmetric
+
+_MOST_KINDS = 500
+
+
+def solve(population: Population, units: int, reserves: Floats) -> Equilibrium:
+    """The equilibrium when the highest bids that meet their reserves win, and pay what they bid.
+
+    It is exact for identical bidders with one reserve, and where there is a unit for everyone.
+    For one item and unequal bidders it is numerical, and `regret` says how good it is.
+
+    Parameters
+    ----------
+    population
+        The bidders, who each want one unit and know each other's distributions.
+    units
+        How many are for sale.
+    reserves
+        One for each bidder, with 0 for none.
+
+    Examples
+    --------
+    >>> from agents import named
+    >>> three = solve(Population([(named("uniform"), 3)]), 1, np.zeros(3))
+    >>> three.bids(np.array([0]), np.array([0.9]), np.array([0.5])).round(6)
+    array([0.6])
+    """
+    reserves = np.asarray(reserves, dtype=np.float64)
+    if not 0 < units < population.size:
+        return _Uncontested(reserves)
+    kinds = kinds_of(population, reserves)
+    if len(kinds) == 1:
+        return Symmetric(kinds[0].curve, population.size, units, kinds[0].reserve)
+    if units > 1:
+        unequal = "reserves" if population.identical else "distributions"
+        raise InputError(
+            f"first-price has no equilibrium solver for {units:,} units among bidders with unequal "
+            f"{unequal}. Sell one item, make the bidders alike, or use second-price, which fits."
+        )
+    if len(kinds) > _MOST_KINDS:
+        raise InputError(
+            f"first-price solves for at most {_MOST_KINDS} different pairs of a distribution and a "
+            f"reserve, not {len(kinds):,}. Group the bidders, or use second-price, which fits."
+        )
+    return Asymmetric(kinds)
+
+
+class _Uncontested(Equilibrium):
+    """No bid above the reserve changes who wins."""
+
+    regret = None
+
+    def __init__(self, reserves: Floats) -> None:
+        self._reserves = reserves
+        self.symmetric = bool(np.all(reserves == reserves[:1]))
+
+    def _shade(self, bidders: Ints, values: Floats, ties: Floats) -> None:
+        np.minimum(values, np.ravel(self._reserves[bidders]), out=values)
