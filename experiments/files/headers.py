@@ -34,10 +34,11 @@ def numbers_as_names(rows: Sequence[Row], is_sheet: bool) -> list[str]:
     names = [_whole(top.cells[column]) for column in columns]
     if has_default_labels(top, indexed=False):
         numbered = top.filled > 1 and _whole(below[0].cell(0)) == 1
-        if is_sheet or (top.filled > 1 and not numbered):
+        alike = all(_whole(row.cell(column)) is not None for row in below for column in columns)
+        if is_sheet or (top.filled > 1 and not numbered and not alike):
             raise header_doubt(top)
-        if top.filled == 1:
-            return [f"the 0 in row {top.number} was read as a bid. If not, set header = true."]
+        if not numbered:
+            return [f"row {top.number} was read as data. If it is a header, set header = true."]
     elif names and len(set(names)) == len(names) and all(name in _YEARS for name in names):
         cells = [row.cell(column) for row in below for column in columns]
         sizes = [_size(cell) for cell in cells if is_number(cell)]

@@ -109,10 +109,12 @@ def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: lis
         running = np.argsort(_opening_dates(auctions, times["date"].values, rows), kind="stable")
     place = np.argsort(running)[auctions.codes]
     order = np.flatnonzero(complete)
-    for each in sort_keys:
-        order = order[_stable_order(np.unique(each[order], return_inverse=True)[1])]
     order = order[_stable_order(place[order])]
-    place, bids = place[order], bids[order] + 0.0  # which turns −0 into 0
+    place = place[order]
+    for each in sort_keys:
+        # Complex numbers sort by their real part first, so these are almost in order already.
+        order = order[np.argsort(place + 1j * each[order], kind="stable")]
+    bids = bids[order] + 0.0  # which turns −0 into 0
     if "bidder" in used:
         bidders = read_labels(cells["bidder"], rows).codes[order]
         place, bids = _one_bid_each(place, bidders, bids, notices)
@@ -128,6 +130,8 @@ def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: lis
 
 def _stable_order(ranks: Ints) -> Ints:
     """A stable argsort, several times faster than NumPy's, since each rank carries its position."""
+    if (ranks[:-1] <= ranks[1:]).all():
+        return np.arange(len(ranks))
     bits = len(ranks).bit_length()
     return np.sort(ranks << bits | np.arange(len(ranks))) & ((1 << bits) - 1)
 

@@ -91,6 +91,12 @@ def test_a_header_of_numbers_is_not_a_bid(text, column):
     assert bids(text, column=column, header=True)[0] == [1.5, 3.5]
 
 
+def test_a_faint_doubt_about_the_header_is_a_notice():
+    found, said = bids("0\n5.5\n6\n")
+    assert (found, "set header = true" in said) == ([0, 5.5, 6], True)
+    assert bids("0;1\n3;4\n", column=2)[0] == [1, 4]
+
+
 def test_bids_near_a_year_are_bids():
     assert bids("2000\n1500\n2600\n")[0] == [2000, 1500, 2600]
     assert bids("2023,5\n2024,6\n", column=2, delimiter=",")[0] == [5, 6]
