@@ -17,6 +17,7 @@ def print_fits(console: Console, fits: pd.DataFrame) -> None:
     for data, rows in fits.groupby("data", sort=False):
         say(console, f"Fits to {data}", "bold")
         table = new_table(_HEADERS, left=2)
+        table.columns[1].no_wrap = True
         for row in rows.to_dict("records"):
             first, *others = [f"{k}={v:.5g}" for k, v in row["parameters"].items()] or [""]
             cells = [

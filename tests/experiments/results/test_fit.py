@@ -51,8 +51,9 @@ def test_the_exponential_fit_in_closed_form(values, expected):
     assert mean(values | {"fit": "exponential"}) == pytest.approx(expected, rel=1e-8)
 
 
-def test_kaplan_meier_leaves_the_rest_on_the_largest_number():
-    assert mean(FILE | {"censored": "open"}) == pytest.approx(1 / 6 + 2 / 6 + 3 / 6 + 5 / 2)
+@pytest.mark.parametrize("keys", [{"censored": "open"}, {"censored": "winners", "auction": 1}])
+def test_kaplan_meier_leaves_the_rest_on_the_largest_number(keys):
+    assert mean(FILE | keys) == pytest.approx(1 / 6 + 2 / 6 + 3 / 6 + 5 / 2)
 
 
 def test_the_mhr_fit_gives_observed_bids_the_revenue_guarantee():
