@@ -79,7 +79,7 @@ class Matching(Constraint):
         sales = no_sales(len(weights), self.most_winners)
         level = -1.0 if plateau is None else plateau
         if self.left is None:
-            general_optimum(self.graph, weights, ties, level, *sales)
+            general_optimum(self.graph, weights, ties, level, sales)
         else:
             bipartite_optimum(self.graph, self.left, weights, ties, level, False, *sales)
         return sales

@@ -17,11 +17,14 @@ from auctions.solvers.pairs import (
     TIE_UNITS,
     ZERO,
     Pairs,
+    difference,
     least_winning_weight,
     less,
     to_pairs,
 )
 from auctions.ties import LOSES_TIES
+
+NO_NEGATIVE_INDICES = True
 
 _UNSEEN, _WAITING, _REACHED = 0, 1, 2
 
@@ -140,23 +143,6 @@ def _remove_vertex(graph: Adjacency, solution: _Solution, search: _Search, verte
         _repair(graph, solution, search, _across(graph, edge, vertex))
 
 
-@step
-def _difference(
-    left: Ints, plus: Ints, minus: Ints, skipped: int, weights: Floats, pairs: Pairs
-) -> tuple[float, complex]:
-    """The weight of one matching less another's, not counting the `skipped` edge."""
-    weight, pair = 0.0, ZERO
-    for vertex in left:
-        if plus[vertex] != minus[vertex]:
-            change = 0.0
-            if plus[vertex] >= 0:
-                change, pair = weights[plus[vertex]], pair + pairs[plus[vertex]]
-            if minus[vertex] >= 0 and minus[vertex] != skipped:
-                change, pair = change - weights[minus[vertex]], pair - pairs[minus[vertex]]
-            weight += change
-    return weight, pair
-
-
 @kernel
 def bipartite_optimum(
     graph: Adjacency,
@@ -203,7 +189,7 @@ def bipartite_optimum(
                 _repair(graph, without, search, vertex)
                 _repair(graph, without, search, other)
                 search.weight[edge] = own
-            loss, pair = _difference(
+            loss, pair = difference(
                 left, without.edge, best.edge, edge, weights[trial], search.weight
             )
             if plateau >= 0:
@@ -234,7 +220,7 @@ def entry_prices(
             _copy(best, without)
             _remove_vertex(graph, without, search, graph.ends[edge, 0])
             _remove_vertex(graph, without, search, graph.ends[edge, 1])
-            loss, pair = _difference(
+            loss, pair = difference(
                 left, best.edge, without.edge, -1, weights[trial], search.weight
             )
             price[trial, edge] = max(loss, 0.0)

@@ -5,8 +5,7 @@ matching is the heaviest once no unmatched vertex has a positive dual, and `_rep
 such vertex by growing an alternating tree from it. That form can resume from a solution in hand,
 which a library solver cannot, so a winner's payment costs a few repairs instead of a new solve.
 
-A node is a vertex or a blossom. Only outermost nodes know their matched edge: the matching inside
-a blossom is worked out when it is opened. Half-edge 2e + side is edge e seen from that end.
+As in Dijkstra's method, a vertex's edges are scanned once, for the time when each will be tight.
 """
 
 from typing import NamedTuple
@@ -14,321 +13,217 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, routine, step
+from auctions.sales import Sales
 from auctions.solvers.adjacency import Adjacency
-from auctions.solvers.pairs import ABSENT, ZERO, Pairs, least_winning_weight, less, to_pairs
+from auctions.solvers.alternating_tree import (
+    EVEN,
+    ODD,
+    OUTSIDE,
+    Tree,
+    clear,
+    empty_tree,
+    flip,
+    join,
+    shrink,
+)
+from auctions.solvers.heap import drop_first, lift
+from auctions.solvers.nesting import (
+    BASE,
+    MATCH,
+    PARENT,
+    TOP,
+    Solution,
+    copy,
+    empty_solution,
+    free_edge,
+    match,
+    node_at,
+    open_blossom,
+    read_matching,
+)
+from auctions.solvers.pairs import (
+    ABSENT,
+    ZERO,
+    Pairs,
+    difference,
+    half_of,
+    least_winning_weight,
+    less,
+    to_pairs,
+)
 
-# The rows of a solution's table, with a column for each node.
-_TOP = 0  # the outermost node that holds a vertex
-_PARENT = 1  # the blossom directly around a node
-_BASE = 2  # the vertex by which an outermost node is matched; -1 marks an unused blossom
-_MATCH = 3  # the half-edge by which it is matched
-_NEXT = 4  # the next node on the parent's ring
-_LINK = 5  # the half-edge that leads there
+NO_NEGATIVE_INDICES = True
 
-_OUTSIDE, _EVEN, _ODD = 0, 1, 2
-_DUAL_SPENT, _GROW, _SHRINK, _OPEN = 0, 1, 2, 3
+# An event is one integer: its kind in the last bits, after a half-edge, vertex or blossom.
+_GROW, _SHRINK, _DUAL_SPENT, _OPEN = 0, 1, 2, 3
+_KINDS = 4
+_A_MOMENT = 0.125j
+"""Times are multiples of a half. Opening waits this long, in case the blossom turns even."""
 
 
-class _Solution(NamedTuple):
-    table: Ints
-    dual: Pairs
+class _Search(NamedTuple):
+    """`ends` has an entry for each half-edge. `events` and `due` are a heap."""
 
-
-class _Tree(NamedTuple):
-    """`up` is the half-edge from a node towards the root. `members[0]` counts the vertices."""
-
+    ends: Ints
     weight: Pairs
-    label: Ints
-    up: Ints
-    mark: Ints
-    members: Ints
+    events: Ints
+    due: Pairs
 
 
-@step
-def _end(graph: Adjacency, half: int) -> int:
-    return int(graph.ends[half >> 1, half & 1])
-
-
-@step
-def _match(graph: Adjacency, table: Ints, node: int, half: int) -> None:
-    table[_MATCH, node], table[_BASE, node] = half, _end(graph, half)
-
-
-@step
-def _above(graph: Adjacency, table: Ints, tree: _Tree, node: int) -> int:
-    return int(table[_TOP, _end(graph, tree.up[node] ^ 1)]) if tree.up[node] >= 0 else -1
-
-
-@step
-def _join(table: Ints, tree: _Tree, node: int, label: int, up: int) -> None:
-    tree.label[node], tree.up[node] = label, up
-    vertices = table.shape[1] // 2
-    for vertex in range(node, node + 1) if node < vertices else range(vertices):
-        if table[_TOP, vertex] == node:
-            tree.members[0] += 1
-            tree.members[tree.members[0]] = vertex
-
-
-@step
-def _clear(table: Ints, tree: _Tree) -> None:
-    for place in range(1, tree.members[0] + 1):
-        tree.label[table[_TOP, tree.members[place]]] = _OUTSIDE
-    tree.members[0] = 0
-
-
-@routine
-def _open(graph: Adjacency, table: Ints, blossom: int) -> None:
-    """Make a blossom's children outermost, matched in pairs around the one that holds its base."""
-    first = table[_BASE, blossom]
-    while table[_PARENT, first] != blossom:
-        first = table[_PARENT, first]
-    table[_MATCH, first], table[_BASE, first] = table[_MATCH, blossom], table[_BASE, blossom]
-    table[_PARENT, first] = table[_BASE, blossom] = -1
-    child = table[_NEXT, first]
-    while child != first:
-        partner = table[_NEXT, child]
-        _match(graph, table, child, table[_LINK, child])
-        _match(graph, table, partner, table[_LINK, child] ^ 1)
-        table[_PARENT, child] = table[_PARENT, partner] = -1
-        child = table[_NEXT, partner]
-    for vertex in range(table.shape[1] // 2):
-        if table[_TOP, vertex] == blossom:
-            node = vertex
-            while table[_PARENT, node] >= 0:
-                node = table[_PARENT, node]
-            table[_TOP, vertex] = node
-
-
-@routine
-def _shrink(graph: Adjacency, solution: _Solution, tree: _Tree, half: int) -> None:
-    """Contract the odd cycle that a tight edge between two even nodes closes."""
-    table = solution.table
-    one, other = table[_TOP, _end(graph, half)], table[_TOP, _end(graph, half ^ 1)]
-    node = one
-    while node >= 0:
-        tree.mark[node] = 1
-        node = _above(graph, table, tree, node)
-    fork = other
-    while not tree.mark[fork]:
-        fork = _above(graph, table, tree, fork)
-    node = one
-    while node >= 0:
-        tree.mark[node] = 0
-        node = _above(graph, table, tree, node)
-
-    blossom = table.shape[1] // 2
-    while table[_BASE, blossom] >= 0:
-        blossom += 1
-    table[_NEXT, other], table[_LINK, other] = one, half ^ 1
-    while one != fork:
-        node = _above(graph, table, tree, one)
-        table[_PARENT, one], table[_NEXT, one], table[_LINK, one] = blossom, node, tree.up[one]
-        one = node
-    while other != fork:
-        node = _above(graph, table, tree, other)
-        table[_PARENT, other] = blossom
-        table[_NEXT, node], table[_LINK, node] = other, tree.up[other] ^ 1
-        other = node
-    table[_PARENT, fork], table[_PARENT, blossom] = blossom, -1
-    table[_MATCH, blossom], table[_BASE, blossom] = table[_MATCH, fork], table[_BASE, fork]
-    solution.dual[blossom] = ZERO
-    tree.label[blossom], tree.up[blossom] = _EVEN, tree.up[fork]
-    for place in range(1, tree.members[0] + 1):
-        vertex = tree.members[place]
-        if table[_PARENT, table[_TOP, vertex]] == blossom:
-            tree.label[table[_TOP, vertex]], table[_TOP, vertex] = _OUTSIDE, blossom
-
-
-@step
-def _flip(graph: Adjacency, table: Ints, tree: _Tree, node: int) -> None:
-    """Rematch the path from an even node, which has just left its partner, up to the root."""
-    while tree.up[node] >= 0:
-        odd = _above(graph, table, tree, node)
-        node = _above(graph, table, tree, odd)
-        _match(graph, table, odd, tree.up[odd])
-        _match(graph, table, node, tree.up[odd] ^ 1)
-
-
-@step
-def _next_event(graph: Adjacency, solution: _Solution, tree: _Tree) -> tuple[complex, int, int]:
-    """How far the duals can move, what stops them, and the vertex, half-edge or blossom."""
-    table, dual = solution
-    room, event, where = complex(np.inf, 0.0), _DUAL_SPENT, -1
-    for place in range(1, tree.members[0] + 1):
-        vertex = tree.members[place]
-        node = table[_TOP, vertex]
-        if tree.label[node] != _EVEN:
-            continue
-        if less(dual[vertex], room):
-            room, event, where = dual[vertex], _DUAL_SPENT, vertex
-        for slot in range(graph.start[vertex], graph.start[vertex + 1]):
-            edge, other = graph.edge[slot], graph.neighbor[slot]
-            label = tree.label[table[_TOP, other]]
-            if label == _ODD or table[_TOP, other] == node or tree.weight[edge].real < 0:
-                continue
-            slack = dual[vertex] + dual[other] - tree.weight[edge]
-            if label == _EVEN:
-                slack = complex(slack.real / 2, slack.imag / 2)
-            if less(slack, room):
-                room, event = slack, _SHRINK if label == _EVEN else _GROW
-                where = 2 * edge + (graph.ends[edge, 1] == vertex)
-    # Opening comes last among equals, so a blossom that could still turn even is never opened.
-    for place in range(1, tree.members[0] + 1):
-        node = table[_TOP, tree.members[place]]
-        if tree.label[node] == _ODD and node != tree.members[place] and less(dual[node], room):
-            room, event, where = dual[node], _OPEN, node
-    return room, event, where
-
-
-@routine
-def _repair(graph: Adjacency, solution: _Solution, tree: _Tree, root: int) -> None:
-    """Match `root`, or pass its vacancy to a vertex whose dual is 0.
-
-    A blossom's dual is stored halved: it is what each of its vertices has lent to it.
-    """
-    table, dual = solution
-    while table[_MATCH, table[_TOP, root]] < 0 and table[_BASE, table[_TOP, root]] == root:
-        if tree.members[0] == 0:
-            if dual[root] == ZERO:
-                return
-            _join(table, tree, table[_TOP, root], _EVEN, -1)
-        room, event, where = _next_event(graph, solution, tree)
-        for place in range(1, tree.members[0] + 1):
-            vertex = tree.members[place]
-            node = table[_TOP, vertex]
-            change = room if tree.label[node] == _EVEN else -room
-            dual[vertex] -= change
-            if node != vertex and table[_BASE, node] == vertex:
-                dual[node] += change
-
-        if event == _SHRINK:
-            _shrink(graph, solution, tree, where)
-        elif event == _OPEN:
-            _clear(table, tree)  # the tree regrows over tight edges
-            _open(graph, table, where)
-        elif event == _DUAL_SPENT:
-            node = table[_TOP, where]
-            _flip(graph, table, tree, node)
-            table[_MATCH, node], table[_BASE, node] = -1, where
-            break
-        else:
-            node, other = table[_TOP, _end(graph, where)], table[_TOP, _end(graph, where ^ 1)]
-            partner = table[_MATCH, other]
-            if partner < 0:
-                _flip(graph, table, tree, node)
-                _match(graph, table, node, where)
-                _match(graph, table, other, where ^ 1)
-                break
-            _join(table, tree, other, _ODD, where ^ 1)
-            _join(table, tree, table[_TOP, _end(graph, partner ^ 1)], _EVEN, partner ^ 1)
-    _clear(table, tree)
-
-
-@step
-def _unmatch(graph: Adjacency, table: Ints, node: int) -> None:
-    if table[_MATCH, node] >= 0:
-        table[_MATCH, table[_TOP, _end(graph, table[_MATCH, node] ^ 1)]] = -1
-        table[_MATCH, node] = -1
-
-
-@routine
-def _remove_matched(graph: Adjacency, solution: _Solution, tree: _Tree, edge: int) -> None:
-    """Dissolve the blossoms around an edge, handing their duals back, and delete it."""
-    table, dual = solution
-    one, other = graph.ends[edge, 0], graph.ends[edge, 1]
-    while table[_TOP, one] == table[_TOP, other]:
-        blossom = table[_TOP, one]
-        for vertex in range(table.shape[1] // 2):
-            if table[_TOP, vertex] == blossom:
-                dual[vertex] += dual[blossom]
-        _unmatch(graph, table, blossom)
-        _open(graph, table, blossom)
-    _unmatch(graph, table, table[_TOP, one])
-    tree.weight[edge] = ABSENT
-
-
-@routine
-def _finish(
-    graph: Adjacency, solution: _Solution, tree: _Tree, opened: Ints, matched: Ints
+def general_optimum(
+    graph: Adjacency, weights: Floats, ties: Floats, plateau: float, sales: Sales
 ) -> None:
-    """Repair every vertex, and write each one's matched edge, or -1, to `matched`."""
-    table = solution.table
-    for vertex in range(len(matched)):
-        if table[_MATCH, table[_TOP, vertex]] < 0:
-            _repair(graph, solution, tree, vertex)
-    _copy(table, opened)
-    for vertex in range(len(matched)):
-        while opened[_TOP, vertex] != vertex:
-            _open(graph, opened, opened[_TOP, vertex])
-        matched[vertex] = opened[_MATCH, vertex] >> 1
+    """See `Constraint.optimum`; a negative `plateau` is none."""
+    vertices, edges = len(graph.start) - 1, len(graph.ends)
+    most = 2 * (vertices + edges)
+    pairs, due = np.empty(edges, np.complex128), np.empty(most, np.complex128)
+    search = _Search(graph.ends.ravel(), pairs, np.empty(most, np.int64), due)
+    work = (search, empty_tree(vertices), empty_solution(vertices), empty_solution(vertices))
+    _solve_all(graph, weights, ties, plateau, sales, *work, *np.tile(np.arange(vertices), (3, 1)))
+
+
+@kernel
+def _solve_all(
+    graph: Adjacency,
+    weights: Floats,
+    ties: Floats,
+    plateau: float,
+    sales: Sales,
+    search: _Search,
+    tree: Tree,
+    best: Solution,
+    without: Solution,
+    vertices: Ints,
+    matched: Ints,
+    rematched: Ints,
+) -> None:
+    ends, pairs = search.ends, search.weight
+    for trial in range(len(weights)):
+        row, place = weights[trial], 0
+        unit = to_pairs(row, ties[trial], plateau, pairs)
+        _start(graph, best, pairs)
+        _repair_all(graph, search, best, tree)
+        copy(best, without)
+        read_matching(ends, without.table, matched)
+        for vertex in range(len(matched)):
+            edge = matched[vertex]
+            if edge < 0 or ends[2 * edge] != vertex:
+                continue
+            copy(best, without)
+            free_edge(ends, without, edge)
+            own, pairs[edge] = pairs[edge], ABSENT
+            _repair_all(graph, search, without, tree)
+            read_matching(ends, without.table, rematched)
+            pairs[edge] = own
+            # Summing by vertex counts each edge twice, and cancels equal weights exactly.
+            twice, pair = difference(vertices, rematched, matched, edge, row, pairs)
+            loss = least_winning_weight(half_of(pair), own, unit) if plateau >= 0 else twice / 2
+            sales.winners[trial, place] = edge
+            sales.payments[trial, place] = min(max(loss, 0.0), row[edge])
+            place += 1
 
 
 @step
-def _copy(source: Ints, target: Ints) -> None:
-    for row in range(len(source)):
-        for node in range(source.shape[1]):
-            target[row, node] = source[row, node]
-
-
-@step
-def _start(graph: Adjacency, solution: _Solution, weight: Pairs) -> None:
+def _start(graph: Adjacency, solution: Solution, weight: Pairs) -> None:
     """Nothing matched, and duals just high enough to cover the edges to earlier vertices."""
     table, dual = solution
     vertices = table.shape[1] // 2
     for node in range(2 * vertices):
-        table[_TOP, node], table[_BASE, node] = node, node if node < vertices else -1
-        table[_PARENT, node] = table[_MATCH, node] = -1
-        dual[node] = ZERO
+        table[TOP, node], table[BASE, node] = node, node if node < vertices else -1
+        table[PARENT, node] = table[MATCH, node] = -1
     for vertex in range(vertices):
+        highest = ZERO
         for slot in range(graph.start[vertex], graph.start[vertex + 1]):
             pair, other = weight[graph.edge[slot]], graph.neighbor[slot]
-            need = pair - dual[other] if other < vertex else complex(pair.real / 2, pair.imag / 2)
-            if less(dual[vertex], need):
-                dual[vertex] = need
+            need = pair - dual[other] if other < vertex else half_of(pair)
+            highest = need if less(highest, need) else highest
+        dual[vertex] = highest
 
 
-@kernel
-def general_optimum(
-    graph: Adjacency, weights: Floats, ties: Floats, plateau: float, winners: Ints, critical: Floats
-) -> None:
-    """See `Constraint.optimum`; a negative `plateau` is none."""
-    vertices = len(graph.start) - 1
-    tables = np.zeros((3, 6, 2 * vertices), np.int64)
-    duals = np.zeros((2, 2 * vertices), np.complex128)
-    best, without = _Solution(tables[0], duals[0]), _Solution(tables[1], duals[1])
-    whole = np.zeros((4, 2 * vertices + 1), np.int64)
-    pairs = np.zeros(weights.shape[1], np.complex128)
-    tree = _Tree(pairs, whole[0], whole[1], whole[2], whole[3])
-    matched, rematched = np.zeros(vertices, np.int64), np.zeros(vertices, np.int64)
-    for trial in range(len(weights)):
-        unit = to_pairs(weights[trial], ties[trial], plateau, pairs)
-        _start(graph, best, pairs)
-        _finish(graph, best, tree, tables[2], matched)
-        place = 0
-        for vertex in range(vertices):
-            edge = matched[vertex]
-            if edge < 0 or graph.ends[edge, 0] != vertex:
-                continue
-            own = pairs[edge]
-            _copy(best.table, without.table)
-            for node in range(2 * vertices):
-                without.dual[node] = best.dual[node]
-            _remove_matched(graph, without, tree, edge)
-            _finish(graph, without, tree, tables[2], rematched)
-            pairs[edge] = own
-            # Summing by vertex counts each edge twice, and cancels equal weights exactly.
-            loss, pair = 0.0, ZERO
-            for end in range(vertices):
-                gained, lost = rematched[end], matched[end]
-                if gained != lost:
-                    change = 0.0
-                    if gained >= 0:
-                        change, pair = weights[trial, gained], pair + pairs[gained]
-                    if lost >= 0 and lost != edge:
-                        change, pair = change - weights[trial, lost], pair - pairs[lost]
-                    loss += change / 2
-            if plateau >= 0:
-                loss = least_winning_weight(complex(pair.real / 2, pair.imag / 2), own, unit)
-            winners[trial, place] = edge
-            critical[trial, place] = min(max(loss, 0.0), weights[trial, edge])
-            place += 1
+@routine
+def _repair_all(graph: Adjacency, search: _Search, solution: Solution, tree: Tree) -> None:
+    table, dual = solution
+    for root in range(table.shape[1] // 2):
+        while (
+            table[MATCH, table[TOP, root]] < 0
+            and table[BASE, table[TOP, root]] == root
+            and dual[root] != ZERO
+        ):
+            _repair(graph, search, solution, tree, root)
+
+
+@step
+def _repair(graph: Adjacency, search: _Search, solution: Solution, tree: Tree, root: int) -> None:
+    """Match `root`, or pass its vacancy to a vertex whose dual is 0, or else open a blossom."""
+    table, dual = solution
+    ends, _, events, due = search
+    join(solution, tree, table[TOP, root], EVEN, -1, ZERO)
+    # Event 0 is the first that would end the search, so nothing later is worth listing.
+    events[0], due[0], count = root * _KINDS + _DUAL_SPENT, dual[root], 1
+    while True:
+        while tree.unscanned[0]:
+            count = _scan(
+                graph, search, solution, tree.label, tree.unscanned[tree.unscanned[0]], count
+            )
+            tree.unscanned[0] -= 1
+        first = int(count > 1 and less(due[1], due[0]))
+        now, where, kind = due[first], events[first] // _KINDS, events[first] % _KINDS
+        if first == 0:
+            break
+        count -= 1
+        drop_first(events, due, count)
+        if kind == _GROW and tree.label[ends[where ^ 1]] == OUTSIDE:
+            odd = node_at(ends, table, where ^ 1)
+            if odd != ends[where ^ 1]:
+                lift(events, due, count, odd * _KINDS + _OPEN, now + dual[odd] + _A_MOMENT)
+                count += 1
+            partner = table[MATCH, odd] ^ 1
+            join(solution, tree, odd, ODD, where ^ 1, now)
+            join(solution, tree, node_at(ends, table, partner), EVEN, partner, now)
+        elif kind == _SHRINK and node_at(ends, table, where) != node_at(ends, table, where ^ 1):
+            shrink(ends, solution, tree, where, now)
+        elif kind == _OPEN and table[PARENT, where] < 0:
+            now -= _A_MOMENT
+            break
+
+    clear(solution, tree, now)
+    if kind == _OPEN:
+        open_blossom(ends, table, where)  # the next tree regrows over tight edges
+        return
+    node = table[TOP, where if kind == _DUAL_SPENT else ends[where]]
+    flip(ends, table, tree.up, node)
+    if kind == _DUAL_SPENT:
+        table[MATCH, node], table[BASE, node] = -1, where
+    else:
+        match(ends, table, node, where)
+        match(ends, table, node_at(ends, table, where ^ 1), where ^ 1)
+
+
+@step
+def _scan(
+    graph: Adjacency, search: _Search, solution: Solution, label: Ints, vertex: int, count: int
+) -> int:
+    """Add the events of a vertex that has turned even to the `count` that there are."""
+    table, dual = solution
+    ends, weight, events, due = search
+    own, node, listed = dual[vertex], table[TOP, vertex], count
+    if less(own, due[0]):
+        events[0], due[0] = vertex * _KINDS + _DUAL_SPENT, own
+    for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+        edge, other = graph.edge[slot], graph.neighbor[slot]
+        even, slack = label[other] == EVEN, own + dual[other] - weight[edge]
+        share = 1 - even / 2
+        tight = complex(slack.real * share, slack.imag * share)
+        half = 2 * edge + (ends[2 * edge] != vertex)
+        events[count], due[count] = half * _KINDS + (_SHRINK if even else _GROW), tight
+        # Without a branch, which would be a coin toss.
+        usable = (label[other] != ODD) & (table[TOP, other] != node) & (weight[edge].real >= 0)
+        in_time = usable & (tight.real <= due[0].real)
+        if in_time & (label[other] == OUTSIDE) & (table[MATCH, table[TOP, other]] < 0):
+            if less(tight, due[0]):
+                events[0], due[0] = events[count], tight
+        else:
+            count += in_time
+    for place in range(listed, count):
+        lift(events, due, place, events[place], due[place])
+    return count

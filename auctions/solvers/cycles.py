@@ -11,6 +11,8 @@ from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.pairs import Pairs
 
+NO_NEGATIVE_INDICES = True
+
 MOST_EDGES = 31
 
 # A path is one integer: its slack, then its number of arcs, then the node of its first step.

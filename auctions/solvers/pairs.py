@@ -11,7 +11,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.support.compiled import Floats, step
+from agents.support.compiled import Floats, Ints, step
+
+NO_NEGATIVE_INDICES = True
 
 Pairs = NDArray[np.complex128]
 
@@ -22,7 +24,12 @@ ZERO = 0j
 
 @step
 def less(pair: complex, other: complex) -> bool:
-    return pair.real < other.real or (pair.real == other.real and pair.imag < other.imag)
+    return (pair.real < other.real) | ((pair.real == other.real) & (pair.imag < other.imag))
+
+
+@step
+def half_of(pair: complex) -> complex:
+    return complex(pair.real / 2, pair.imag / 2)
 
 
 @step
@@ -40,6 +47,26 @@ def to_pairs(weights: Floats, ties: Floats, plateau: float, pairs: Pairs) -> flo
         pair = complex(units, np.floor(ties[edge] * TIE_UNITS) + 1)
         pairs[edge] = pair if weights[edge] >= 0 else ABSENT
     return unit
+
+
+@step
+def difference(
+    vertices: Ints, plus: Ints, minus: Ints, skipped: int, weights: Floats, pairs: Pairs
+) -> tuple[float, complex]:
+    """The weight of one matching less another's, not counting the `skipped` edge.
+
+    Each matching is given as every vertex's edge, or -1, and is summed over `vertices`.
+    """
+    weight, pair = 0.0, ZERO
+    for vertex in vertices:
+        if plus[vertex] != minus[vertex]:
+            change = 0.0
+            if plus[vertex] >= 0:
+                change, pair = weights[plus[vertex]], pair + pairs[plus[vertex]]
+            if minus[vertex] >= 0 and minus[vertex] != skipped:
+                change, pair = change - weights[minus[vertex]], pair - pairs[minus[vertex]]
+            weight += change
+    return weight, pair
 
 
 @step

@@ -2,6 +2,8 @@
 
 from agents.support.compiled import Ints, step
 
+NO_NEGATIVE_INDICES = True
+
 
 @step
 def root(link: Ints, element: int) -> int:
