@@ -10,6 +10,8 @@ from auctions.constraints.edges import Edges, number_vertices
 from auctions.constraints.matroid import Basis, Matroid, empty_basis
 from auctions.price_list import FOREST, Resources, unit_resources
 
+NO_NEGATIVE_INDICES = True
+
 
 class _OnEdges(Matroid):
     def __init__(self, edges: Edges) -> None:
@@ -53,7 +55,7 @@ class Graphic(_OnEdges):
 
     def _with_replacements(self, order: Ints) -> Basis:
         basis = empty_basis(order)
-        _kruskal(self.ends, self.vertices, order.copy(), basis, False)
+        _kruskal(self.ends, self.vertices, order, basis, False)
         return basis
 
     @cached_property

@@ -12,6 +12,8 @@ from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 from auctions.price_list import NESTED, Resources
 
+NO_NEGATIVE_INDICES = True
+
 
 class Laminar(Matroid):
     """Capacities on sets of bidders, of which any two are nested or disjoint.

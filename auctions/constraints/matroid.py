@@ -11,7 +11,9 @@ from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.constraints.base import Constraint
 from auctions.price_list import Resources
 from auctions.sales import Sales, no_sales
-from auctions.sorting import ascending
+from auctions.sorting import descending
+
+NO_NEGATIVE_INDICES = True
 
 NO_RIVAL = -1
 
@@ -50,11 +52,11 @@ class Matroid(Constraint):
 
     def best_basis(self, weights: Floats, ties: Floats) -> Basis:
         """`greedy` in descending order of weight, and then of tie-breaker, for each row."""
-        return self.greedy(ascending(weights, ties)[:, ::-1])
+        return self.greedy(descending(weights, ties))
 
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
         sales = no_sales(len(weights), self.rank)
-        basis = self._with_replacements(ascending(weights, ties)[:, ::-1])
+        basis = self._with_replacements(descending(weights, ties))
         _at_replacements(basis, weights, ties, plateau is not None, sales)
         return sales
 

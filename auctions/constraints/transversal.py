@@ -9,6 +9,8 @@ from agents.support.errors import InputError
 from auctions.constraints.edges import Edges, by_label, number_sides
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
 
+NO_NEGATIVE_INDICES = True
+
 
 class Transversal(Matroid):
     """Each winner needs one of its own slots, and no two may share one.

@@ -12,6 +12,8 @@ from auctions.sales import NOBODY, Sales, no_sales
 from auctions.sorting import kth_largest
 from auctions.ties import beats
 
+NO_NEGATIVE_INDICES = True
+
 
 class Uniform(Laminar):
     """Identical units: any `rank` bidders can be served.

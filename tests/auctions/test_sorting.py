@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from auctions.sorting import ascending, kth_largest
+from auctions.sorting import ascending, descending, kth_largest
 
 RNG = np.random.default_rng(0)
 
@@ -21,5 +21,6 @@ def test_order_is_by_number_and_then_tie_breaker(make, count):
     numbers, ties = make((5, count)), RNG.random((5, count))
     expected = np.lexsort((ties, numbers))
     assert (ascending(numbers, ties) == expected).all()
+    assert (descending(numbers, ties) == expected[:, ::-1]).all()
     k = (count + 1) // 2
     assert (kth_largest(numbers, ties, k) == expected[:, -k]).all()
