@@ -3,7 +3,8 @@
 Each group of buyers that shares resources is searched depth first, trying low contributions
 first. Three things shorten it without losing exactness: a buyer whose first choice nobody else
 wants goes at once; a branch stops when it costs as much as the best; and a state already reached
-as cheaply is skipped. Past the budget of steps, the best found stands and the trial is not exact.
+as cheaply is skipped. Past the budget of steps the best found stands, and the trial is not exact,
+unless `slot_search` can then prove an order worst.
 """
 
 from typing import NamedTuple
@@ -14,10 +15,13 @@ from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.price_list import PriceList
 from auctions.solvers.union_find import unite
 from auctions.sorting import sort_by
-from environments.adversary.components import group_by_component
+from environments.adversary.components import Components, empty_components, group_end, split
 from environments.adversary.moves import Moves, list_moves
+from environments.adversary.slot_search import prove_worst_orders
 from environments.bids import Bids
 from environments.orders import Orders
+
+NO_NEGATIVE_INDICES = True
 
 _MEMORY = 1 << 12
 _MASK_BITS = 62
@@ -39,55 +43,69 @@ class _Search(NamedTuple):
 
 def worst_choices(prices: PriceList, bids: Bids, revenue: bool, menus: bool, budget: int) -> Orders:
     trials, buyers = len(bids.bid), len(bids.menu_start) - 1
+    resources, most = len(prices.resources.capacity), int(prices.number.sum())
     rows = np.empty((trials, buyers), np.int64)
     orders = Orders(rows, np.zeros(trials, np.int64), np.ones(trials, np.bool_))
-    _search_all(prices, bids, revenue, menus, budget, orders)
+    moves = Moves(np.zeros(buyers + 1, np.int64), np.empty(most, np.int64), np.empty(most))
+    search = _Search._make(
+        [
+            *np.zeros((3, resources), np.int64),
+            *np.zeros((5, buyers + 1), np.int64),
+            np.zeros(buyers + 1),
+            np.zeros((_MEMORY, 3), np.int64),
+            np.zeros(_MEMORY),
+        ]
+    )
+    work = (search, empty_components(buyers, resources), np.empty(buyers, np.int64))
+    _search_all(
+        prices, bids, revenue, menus, budget, orders, moves, np.empty(most), *work, np.empty(buyers)
+    )
+    lists_of_their_own = not menus and most == prices.price.shape[1]
+    if lists_of_their_own and not orders.exact.all():
+        prove_worst_orders(prices, bids, revenue, budget, moves, orders)
     return orders
 
 
 @kernel
 def _search_all(
-    prices: PriceList, bids: Bids, revenue: bool, menus: bool, budget: int, orders: Orders
+    prices: PriceList,
+    bids: Bids,
+    revenue: bool,
+    menus: bool,
+    budget: int,
+    orders: Orders,
+    moves: Moves,
+    left: Floats,
+    search: _Search,
+    components: Components,
+    active: Ints,
+    first_amount: Floats,
 ) -> None:
-    buyers, resources = orders.buyers.shape[1], len(prices.resources.capacity)
-    most = prices.number.sum()
-    moves = Moves(np.zeros(buyers + 1, np.int64), np.empty(most, np.int64), np.empty(most))
-    each, shared = np.zeros((9, buyers + 1), np.int64), np.zeros((5, resources + 1), np.int64)
-    search = _Search(
-        shared[0], shared[1], shared[2], each[0], each[1], each[2], each[3], each[4],
-        np.zeros(buyers + 1), np.zeros((_MEMORY, 3), np.int64), np.zeros(_MEMORY),
-    )  # fmt: skip
-    link, tally, active, component, grouped = shared[3], shared[4], each[5], each[6], each[7]
-    left, first_amount, stamp = np.empty(most), np.empty(buyers), 0
+    stamp = 0
     for trial in range(len(bids.bid)):
         list_moves(prices, bids, trial, revenue, menus, moves, left)
-        link[:] = -1
         count = 0
-        for buyer in range(buyers):
+        for buyer in range(len(active)):
             first, stop = moves.start[buyer], moves.start[buyer + 1]
             if first < stop:
                 active[count], first_amount[buyer] = buyer, moves.amount[first]
                 count += 1
             for move in range(first + 1, stop):
-                unite(link, moves.resource[first], moves.resource[move])
+                unite(components.link, moves.resource[first], moves.resource[move])
         sort_by(active[:count], first_amount, first_amount)
         for place in range(count):
-            component[place] = moves.resource[moves.start[active[place]]]
-        group_by_component(link, component[:count], tally, grouped)
+            components.resource[place] = moves.resource[moves.start[active[place]]]
+        split(components, count)
         start = 0
         while start < count:
-            size = 0
-            while start + size < count and (
-                component[grouped[start + size]] == component[grouped[start]]
-            ):
-                each[8, size] = active[grouped[start + size]]
-                size += 1
+            group = components.grouped[start : group_end(components, start)]
+            for place in range(len(group)):
+                group[place] = active[group[place]]
             stamp += 1
-            if not _search_group(moves, each[8, :size], not menus, budget, stamp, search):
-                orders.exact[trial] = False
-            for place in range(size):
+            orders.exact[trial] &= _search_group(moves, group, not menus, budget, stamp, search)
+            for place in range(len(group)):
                 orders.buyers[trial, start + place] = search.best[place]
-            start += size
+            start += len(group)
         orders.length[trial] = count
 
 
@@ -140,12 +158,8 @@ def _seen_before(search: _Search, stamp: int, waiting: int, taken: int, cost: fl
     same = seen[cell, 0] == stamp and seen[cell, 1] == waiting and seen[cell, 2] == taken
     if same and search.seen_cost[cell] <= cost:
         return True
-    seen[cell, 0], seen[cell, 1], seen[cell, 2], search.seen_cost[cell] = (
-        stamp,
-        waiting,
-        taken,
-        cost,
-    )
+    seen[cell, 0], seen[cell, 1], seen[cell, 2] = stamp, waiting, taken
+    search.seen_cost[cell] = cost
     return False
 
 

@@ -12,8 +12,10 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, routine, step
 from auctions.solvers.union_find import unite
-from environments.adversary.components import group_by_component
+from environments.adversary.components import Components, empty_components, group_end, split
 from environments.orders import Orders
+
+NO_NEGATIVE_INDICES = True
 
 _USABLE = -1
 
@@ -23,56 +25,63 @@ class _Search(NamedTuple):
 
     one: Ints
     other: Ints
-    weight: Floats
-    taken: Ints
-    degree: Ints
-    lightest: Floats
-    marked: Ints
     barred_at: Ints
     pivot: Ints
     choice: Ints
-    cost: Floats
     best: Ints
+    weight: Floats
+    cost: Floats
+    taken: Ints
+    degree: Ints
+    marked: Ints
+    lightest: Floats
+
+
+def lightest_maximal_matchings(ends: Ints, orders: Orders, weight: Floats, budget: int) -> None:
+    """Reorder contenders that are sorted by weight, so that the lightest matching comes first."""
+    size, vertices = orders.buyers.shape[1] + 1, int(ends.max()) + 1
+    search = _Search._make(
+        [
+            *np.zeros((6, size), np.int64),
+            *np.zeros((2, size)),
+            *np.zeros((3, vertices), np.int64),
+            np.zeros(vertices),
+        ]
+    )
+    components = empty_components(size, vertices)
+    _search_all(ends, orders, weight, budget, search, components, np.empty(size, np.int64))
 
 
 @kernel
-def lightest_maximal_matchings(ends: Ints, orders: Orders, weight: Floats, budget: int) -> None:
-    """Reorder contenders that are sorted by weight, so that the lightest matching comes first."""
-    size, vertices = orders.buyers.shape[1] + 1, ends.max() + 1
-    edge, vertex = np.zeros((9, size), np.int64), np.zeros((5, vertices + 1), np.int64)
-    real = np.zeros((3, max(size, vertices)))
-    search = _Search(
-        edge[0], edge[1], real[0], vertex[0], vertex[1], real[1], vertex[2],
-        edge[2], edge[3], edge[4], real[2], edge[5],
-    )  # fmt: skip
-    link, tally, component, grouped, reordered = vertex[3], vertex[4], edge[6], edge[7], edge[8]
+def _search_all(
+    ends: Ints,
+    orders: Orders,
+    weight: Floats,
+    budget: int,
+    search: _Search,
+    components: Components,
+    reordered: Ints,
+) -> None:
     for trial in range(len(weight)):
         count, row = orders.length[trial], orders.buyers[trial]
-        link[:] = -1
         for place in range(count):
-            unite(link, ends[row[place], 0], ends[row[place], 1])
-            component[place] = ends[row[place], 0]
-        group_by_component(link, component[:count], tally, grouped)
+            unite(components.link, ends[row[place], 0], ends[row[place], 1])
+            components.resource[place] = ends[row[place], 0]
+        split(components, count)
         start, front, back = 0, 0, count
         while start < count:
-            edges = 0
-            while start + edges < count and (
-                component[grouped[start + edges]] == component[grouped[start]]
-            ):
-                place = grouped[start + edges]
-                search.one[edges], search.other[edges] = ends[row[place], 0], ends[row[place], 1]
-                search.weight[edges] = weight[trial, place]
-                edges += 1
-            if not _branch_and_bound(search, edges, budget):
-                orders.exact[trial] = False
-            for index in range(edges):
-                if search.best[index]:
-                    reordered[front] = row[grouped[start + index]]
-                    front += 1
+            group = components.grouped[start : group_end(components, start)]
+            for edge in range(len(group)):
+                place = group[edge]
+                search.one[edge], search.other[edge] = ends[row[place], 0], ends[row[place], 1]
+                search.weight[edge] = weight[trial, place]
+            orders.exact[trial] &= _branch_and_bound(search, len(group), budget)
+            for edge in range(len(group)):
+                if search.best[edge]:
+                    reordered[front], front = row[group[edge]], front + 1
                 else:
-                    back -= 1
-                    reordered[back] = row[grouped[start + index]]
-            start += edges
+                    reordered[back - 1], back = row[group[edge]], back - 1
+            start += len(group)
         for place in range(count):
             row[place] = reordered[place]
 
