@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import loky
 
@@ -25,11 +25,14 @@ KEEPS_DYING = (
 class Processes:
     """One death breaks loky's whole pool, so a thread sees each task through, in a new pool."""
 
+    _spare: ClassVar[dict[int, Any]] = {}
+    """Idle pools by size. loky's own reusable pool would be a separate one for each thread."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._minders = ThreadPoolExecutor(2 * count)
         self._lock = threading.Lock()
-        self._pool: Any = None
+        self._pool = self._spare.pop(count, None) or self._new_pool()
         self._pending: set[Future[Any]] = set()
         self._closed = False
 
@@ -44,27 +47,32 @@ class Processes:
         self._minders.shutdown(wait=False, cancel_futures=True)
         with self._lock:
             self._closed = True
-            if not idle and self._pool is not None:
+            if idle:
+                self._spare[self._count] = self._pool
+            else:
                 self._pool.shutdown(wait=False, kill_workers=True)
         return idle
 
     def _see_through(self, function: Callable[..., T], *args: object) -> T:
+        pool = None
         for _ in range(_ATTEMPTS):
             try:
-                return self._start(function, *args).result()
+                with self._lock:
+                    if self._closed:
+                        raise CancelledError
+                    if self._pool is pool:  # it broke, and no other thread has replaced it yet
+                        self._pool = self._new_pool()
+                    pool = self._pool
+                    future: Future[T] = pool.submit(function, *args)
+                return future.result()
             except BrokenExecutor:
                 continue
         raise InputError(KEEPS_DYING)
 
-    def _start(self, function: Callable[..., T], *args: object) -> "Future[T]":
-        with self._lock:
-            if self._closed:
-                raise CancelledError
-            self._pool = loky.get_reusable_executor(
-                self._count, timeout=IDLE_SECONDS, initializer=_exit_with, initargs=(os.getpid(),)
-            )
-            future: Future[T] = self._pool.submit(function, *args)
-            return future
+    def _new_pool(self) -> Any:
+        return loky.ProcessPoolExecutor(
+            self._count, timeout=IDLE_SECONDS, initializer=_exit_with, initargs=(os.getpid(),)
+        )
 
 
 def _exit_with(parent: int) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 import types
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from distributed import Client, LocalCluster
 
 from experiments import InputError, load, run
 from experiments.running import workers
+from experiments.running.processes import Processes
 from experiments.running.workers import LocalWorkers
 
 STUDY = """
@@ -155,6 +157,19 @@ def test_an_adaptive_cluster_is_woken(study):
         same(run(study, workers=1), run(study, scheduler=asleep))
     with pytest.raises(InputError, match="LocalCluster given as scheduler is closed"):
         run(study, scheduler=asleep)
+
+
+def test_tasks_and_later_runs_share_one_pool():
+    def slow_pid():
+        time.sleep(0.05)
+        return os.getpid()
+
+    pids = set()
+    for _ in range(2):
+        processes = Processes(2)
+        pids |= {each.result() for each in [processes.submit(slow_pid) for _ in range(8)]}
+        assert processes.close()
+    assert len(pids) <= 2
 
 
 def lay_fuse(*, once):
