@@ -11,6 +11,8 @@ from auctions.sealed.equilibrium.kinds import kinds_of
 from auctions.sealed.equilibrium.symmetric import Symmetric
 
 _MOST_KINDS = 500
+_OUT_OF_REACH = 1e150
+"""Stands for an infinite reserve: no value meets it, and arithmetic on it stays finite."""
 
 
 def solve(population: Population, units: int, reserves: Floats) -> Equilibrium:
@@ -35,7 +37,7 @@ def solve(population: Population, units: int, reserves: Floats) -> Equilibrium:
     >>> three.bids(np.array([0]), np.array([0.9]), np.array([0.5])).round(6)
     array([0.6])
     """
-    reserves = np.asarray(reserves, dtype=np.float64)
+    reserves = np.minimum(reserves, _OUT_OF_REACH)
     if not 0 < units < population.size:
         return _Uncontested(reserves)
     kinds = kinds_of(population, reserves)

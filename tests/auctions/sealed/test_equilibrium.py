@@ -154,6 +154,14 @@ def test_with_a_unit_for_everyone_each_bids_its_reserve():
     assert not unequal.symmetric
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_infinite_reserve_shuts_a_bidder_out():
+    assert bids_of(solved((UNIT, 2, np.inf)), [0.8]) == 0.8
+    equilibrium = solved((UNIT, 2, 0), (UNIT, 1, np.inf))
+    assert bids_of(equilibrium, [0.8], bidder=2) == 0.8
+    assert bids_of(equilibrium, [0.8]) == pytest.approx(0.4, abs=1e-3)
+
+
 def test_a_weak_and_a_strong_uniform_bidder():
     equilibrium = solved((UNIT, 1, 0), (uniform(0, 2), 1, 0))
     bids = np.linspace(0, 2 / 3, 500)
