@@ -16,15 +16,19 @@ from auctions.constraints.matroid import Matroid
 
 
 def fractional_cover(matroid: Matroid, elements: Ints) -> tuple[Fraction, Flags]:
-    """The density p/q of `elements`, and p rows that mark independent sets, q holding each."""
+    """The density p/q of `elements`, and p rows that mark independent sets, q holding each.
+
+    No element may be a loop.
+    """
     if not len(elements):
         return Fraction(1), np.zeros((1, matroid.bidders), np.bool_)
     densest = elements
     while True:
         density = Fraction(len(densest), int(matroid.greedy_among(densest).sum()))
         cover, missing = _fill(matroid, elements, density)
+        sets = [_Circuits(matroid, row) for row in cover]
         for element in np.repeat(np.arange(matroid.bidders), missing).tolist():
-            if (denser := _place(matroid, cover, element)) is not None:
+            if (denser := _place(cover, sets, element)) is not None:
                 densest = denser
                 break
         else:
@@ -42,44 +46,47 @@ def _fill(matroid: Matroid, elements: Ints, density: Fraction) -> tuple[Flags, I
     return cover, missing
 
 
-def _place(matroid: Matroid, cover: Flags, element: int) -> Ints | None:
+class _Circuits:
+    """The circuit that each element closes in one independent set, as the bits of an integer."""
+
+    def __init__(self, matroid: Matroid, members: Flags) -> None:
+        self._matroid, self._members = matroid, members
+        self._known: dict[int, int] = {}
+
+    def swap(self, entrant: int, leaver: int | None) -> None:
+        self._members[entrant] = True
+        if leaver is not None:
+            self._members[leaver] = False
+        self._known.clear()
+
+    def closed_by(self, entrant: int) -> int:
+        """0 if the entrant fits. Offered next, it is the rival of just those on its circuit."""
+        if entrant not in self._known:
+            turn = np.where(self._members, 0, 2).astype(np.int8)
+            turn[entrant] = 1
+            _, rival = self._matroid.greedy(np.argsort(turn, kind="stable")[None, :])
+            circuit = np.packbits((rival[0] == entrant) & self._members, bitorder="little")
+            self._known[entrant] = int.from_bytes(circuit.tobytes(), "little")
+        return self._known[entrant]
+
+
+def _place(cover: Flags, sets: list[_Circuits], element: int) -> Ints | None:
     """Add one copy of `element` to the cover, or return the dense set that prevents it."""
     displaced_by: dict[int, tuple[int, int]] = {}
-    reached = np.zeros(matroid.bidders, np.bool_)
-    reached[element] = True
-    queue = deque([element])
+    unreached, queue = ~(1 << element), deque([element])
     while queue:
         entrant = queue.popleft()
         for index in np.flatnonzero(~cover[:, entrant]).tolist():
-            circuit = _unreached_on_circuit(matroid, cover[index], entrant, reached)
-            if circuit is None:
-                cover[index, entrant] = True
+            circuit = sets[index].closed_by(entrant)
+            if not circuit:
+                sets[index].swap(entrant, None)
                 while entrant != element:
                     leaver, (entrant, index) = entrant, displaced_by[entrant]
-                    cover[index, leaver], cover[index, entrant] = False, True
+                    sets[index].swap(entrant, leaver)
                 return None
-            displaced_by.update(dict.fromkeys(circuit, (entrant, index)))
-            reached[circuit] = True
-            queue.extend(circuit)
-    return np.flatnonzero(reached)
-
-
-def _unreached_on_circuit(
-    matroid: Matroid, independent: Flags, entrant: int, reached: Flags
-) -> list[int] | None:
-    """The new elements on the circuit that `entrant` closes, or None if it closes none.
-
-    With the entrant first and the new elements last, greedy rejects the last one on the circuit.
-    """
-    early = [entrant, *np.flatnonzero(independent & reached).tolist()]
-    late = np.flatnonzero(independent & ~reached).tolist()
-    found: list[int] = []
-    while True:
-        order = np.array(early + found + late, np.int64)
-        rejected = order[~matroid.greedy_among(order)[order]]
-        if not len(rejected):
-            return None
-        if rejected[0] not in late:
-            return found
-        late.remove(rejected[0])
-        found.append(int(rejected[0]))
+            while circuit & unreached:
+                reached = (circuit & unreached).bit_length() - 1
+                unreached ^= 1 << reached
+                displaced_by[reached] = entrant, index
+                queue.append(reached)
+    return np.array(sorted([element, *displaced_by]), np.int64)
