@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
@@ -13,6 +13,9 @@ from auctions.sorting import kth_largest
 from auctions.ties import beats
 
 NO_NEGATIVE_INDICES = True
+
+_WIDEST_FOR_ONE_PASS = 12
+"""Beyond this two passes are quicker, since each can take several bidders at once."""
 
 
 class Uniform(Laminar):
@@ -96,30 +99,55 @@ class SingleItem(Uniform):
         return {"bidders": len(kept)}
 
 
-@kernel
-def _highest(weights: Floats, ties: Floats, exact_ties: bool, sales: Sales) -> None:
-    for trial in range(len(weights)):
-        row = weights[trial]
-        winner, best, second = 0, row[0], -np.inf
+@step
+def _key(weight: float) -> int:
+    """An integer in the order of weights from 0 up. Of negative weights, -inf has the largest."""
+    return int(np.float64(weight + 0.0).view(np.int64))  # adding 0 turns -0 into 0
+
+
+@step
+def _top_two(row: Floats) -> tuple[float, float, int]:
+    """The two largest weights, and who has the first if it is alone. Negatives are all alike."""
+    if len(row) <= _WIDEST_FOR_ONE_PASS:
+        best, second, winner = row[0], -np.inf, 0
         for bidder in range(1, len(row)):
             weight = row[bidder]
             lower = weight if weight < best else best
             second = lower if lower > second else second
             winner = bidder if weight > best else winner
             best = weight if weight > best else best
+        return best, second, winner
+    top = below = lowest = _key(-np.inf)
+    for bidder in range(len(row)):
+        top = max(top, _key(row[bidder]))
+    tally = 0
+    for bidder in range(len(row)):
+        key = _key(row[bidder])
+        below = max(below, lowest if key == top else key)
+        tally += len(row) + bidder if key == top else 0
+    below = top if tally >= 2 * len(row) else below
+    return np.int64(top).view(np.float64), np.int64(below).view(np.float64), tally - len(row)
+
+
+@routine
+def _highest(weights: Floats, ties: Floats, exact_ties: bool, sales: Sales) -> None:
+    for trial in range(len(weights)):
+        row = weights[trial]
+        best, second, winner = _top_two(row)
         critical = max(second, 0.0)
         if second >= 0 and (second == best or exact_ties):
-            for bidder in range(len(row)):
-                if row[bidder] == best and ties[trial, bidder] > ties[trial, winner]:
-                    winner = bidder
+            highest_tie, loses_tie = -np.inf, False
+            for bidder in range(len(row) if second == best else 0):
+                tie = ties[trial, bidder] if row[bidder] == best else -np.inf
+                winner, highest_tie = bidder if tie > highest_tie else winner, max(highest_tie, tie)
             for bidder in range(len(row) if exact_ties else 0):
-                if row[bidder] == second and ties[trial, bidder] > ties[trial, winner]:
-                    critical = np.nextafter(second, np.inf)
+                loses_tie |= (row[bidder] == second) & (ties[trial, bidder] > ties[trial, winner])
+            critical = np.nextafter(second, np.inf) if loses_tie else critical
         sales.winners[trial, 0] = winner if best >= 0 else NOBODY
         sales.payments[trial, 0] = critical
 
 
-@kernel
+@routine
 def _all_above(
     best_loser: Ints, weights: Floats, ties: Floats, exact_ties: bool, sales: Sales
 ) -> None:
