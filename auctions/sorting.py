@@ -70,7 +70,7 @@ def sort_by(items: Ints, numbers: Floats, ties: Floats) -> None:
         gap //= 3
 
 
-@kernel
+@routine
 def _with_indices(bits: Ints, index_mask: int, keys: Ints) -> None:
     """Integers in the order of the floats whose `bits` these are, with both zeros equal."""
     for trial in range(len(bits)):
@@ -99,7 +99,7 @@ def _radix_sort(keys: Ints) -> None:
                 start[digit] += 1
 
 
-@kernel
+@routine
 def _to_indices(keys: Ints, index_mask: int, numbers: Floats, ties: Floats, reverse: bool) -> None:
     count = keys.shape[1]
     for trial in range(len(keys)):
@@ -127,7 +127,7 @@ def _settle_close_keys(keys: Ints, index_mask: int, numbers: Floats, ties: Float
             start, leading = place + 1, following
 
 
-@kernel
+@routine
 def _find_kth(numbers: Floats, ties: Floats, cut: Floats, k: int, equal: Ints, found: Ints) -> None:
     for trial in range(len(numbers)):
         larger = tied = 0

@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
 
 
 def routine(function: F) -> F:
-    """A kernel that kernels call often. It may not allocate, so it need not count references."""
+    """A kernel that neither allocates nor returns an array, so it need not count references."""
     return _compile(function, _nrt=False)
 
 

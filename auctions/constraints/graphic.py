@@ -2,15 +2,30 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Ints, kernel, step
+from agents.support.compiled import Ints, routine, step
 from auctions.constraints.edges import Edges, number_vertices
 from auctions.constraints.matroid import Basis, Matroid, empty_basis
 from auctions.price_list import FOREST, Resources, unit_resources
 
 NO_NEGATIVE_INDICES = True
+
+
+class _Forest(NamedTuple):
+    """An entry for each vertex. `_kruskal` explains the first five, and `_replace` the rest."""
+
+    root: Ints
+    ring: Ints
+    size: Ints
+    up: Ints
+    linked_at: Ints
+    degree: Ints
+    incident: Ints
+    height: Ints
+    jump: Ints
 
 
 class _OnEdges(Matroid):
@@ -21,6 +36,10 @@ class _OnEdges(Matroid):
 
     def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"edges": self.ends[list(kept)].tolist()}
+
+    def _kruskal(self, order: Ints, basis: Basis, circuits: bool) -> None:
+        forest = _Forest(*np.empty((len(_Forest._fields), self.vertices), np.int64))
+        _kruskal(self.ends, order, basis, circuits, forest, np.empty(self.bidders, np.int64))
 
 
 class Graphic(_OnEdges):
@@ -51,11 +70,11 @@ class Graphic(_OnEdges):
     summary = "Bidders are edges, and the winners may not form a cycle."
 
     def _greedy(self, order: Ints, basis: Basis) -> None:
-        _kruskal(self.ends, self.vertices, order, basis, True)
+        self._kruskal(order, basis, circuits=True)
 
     def _with_replacements(self, order: Ints) -> Basis:
         basis = empty_basis(order)
-        _kruskal(self.ends, self.vertices, order, basis, False)
+        self._kruskal(order, basis, circuits=False)
         return basis
 
     @cached_property
@@ -94,21 +113,20 @@ class Cographic(_OnEdges):
 
     def _greedy(self, order: Ints, basis: Basis) -> None:
         # The best set to remove is whatever the worst spanning forest leaves out.
-        _kruskal(self.ends, self.vertices, order[:, ::-1].copy(), basis, True)
+        self._kruskal(order[:, ::-1].copy(), basis, circuits=True)
         np.logical_not(basis.member, out=basis.member)
 
 
-@kernel
-def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis, circuits: bool) -> None:
+@routine
+def _kruskal(
+    ends: Ints, order: Ints, basis: Basis, circuits: bool, forest: _Forest, rejected: Ints
+) -> None:
     """Each vertex knows its tree's root, and a union relabels the smaller tree's ring of vertices.
 
     The links between roots remember when they were made, which `circuits` needs.
     """
-    edges = len(ends)
-    work = np.empty((9, vertices), np.int64)
-    root, ring, size, up, linked_at = work[0], work[1], work[2], work[3], work[4]
-    degree, incident = work[5], work[6]
-    rejected = np.empty(edges, np.int64)
+    root, ring, size, up, linked_at, degree, incident, _, _ = forest
+    edges, vertices = len(ends), len(root)
     for trial in range(len(order)):
         for vertex in range(vertices):
             root[vertex], ring[vertex], size[vertex], linked_at[vertex] = vertex, vertex, 1, edges
@@ -132,7 +150,7 @@ def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis, circuits: boo
             for side in range(2):
                 degree[ends[edge, side]] += 1
                 incident[ends[edge, side]] ^= edge
-        _replace(ends, degree, incident, work[7], work[8], rejected[:count], basis.rival[trial])
+        _replace(ends, forest, rejected[:count], basis.rival[trial])
         for edge in rejected[: count if circuits else 0]:
             one, other = ends[edge, 0], ends[edge, 1]
             while one != other:  # the last link on the way between them closed the circuit
@@ -142,14 +160,13 @@ def _kruskal(ends: Ints, vertices: int, order: Ints, basis: Basis, circuits: boo
 
 
 @step
-def _replace(
-    ends: Ints, degree: Ints, incident: Ints, height: Ints, jump: Ints, rejected: Ints, rival: Ints
-) -> None:
+def _replace(ends: Ints, forest: _Forest, rejected: Ints, rival: Ints) -> None:
     """Give each forest edge the first rejected edge whose cycle covers it (Tarjan, 1979).
 
     Peeling leaves roots the forest: `incident`, the XOR of a vertex's edges, ends as its parent
     edge, and every ancestor gets a greater `height`. `jump` skips edges already covered.
     """
+    degree, incident, height, jump = forest[5:]
     uncovered = 0
     for vertex in range(len(degree)):
         height[vertex], jump[vertex] = len(degree), vertex

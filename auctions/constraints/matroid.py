@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Flags, Floats, Ints, kernel
+from agents.support.compiled import Flags, Floats, Ints, routine
 from auctions.constraints.base import Constraint
 from auctions.price_list import Resources
 from auctions.sales import Sales, no_sales
@@ -57,7 +57,8 @@ class Matroid(Constraint):
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
         sales = no_sales(len(weights), self.rank)
         basis = self._with_replacements(descending(weights, ties))
-        _at_replacements(basis, weights, ties, plateau is not None, sales)
+        winners = np.empty(self.bidders + 1, np.int64)
+        _at_replacements(basis, weights, ties, plateau is not None, sales, winners)
         return sales
 
     def _with_replacements(self, order: Ints) -> Basis:
@@ -92,11 +93,10 @@ class Matroid(Constraint):
         return None
 
 
-@kernel
+@routine
 def _at_replacements(
-    basis: Basis, weights: Floats, ties: Floats, exact_ties: bool, sales: Sales
+    basis: Basis, weights: Floats, ties: Floats, exact_ties: bool, sales: Sales, winners: Ints
 ) -> None:
-    winners = np.empty(weights.shape[1] + 1, np.int64)
     for trial in range(len(weights)):
         count = 0
         for bidder in range(weights.shape[1]):  # without a branch, which would be a coin toss

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Flags, Floats, Ints, kernel, routine, step
+from agents.support.compiled import Flags, Floats, Ints, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.cycles import MOST_EDGES, critical_weights, cycle_workspace
 from auctions.solvers.pairs import (
@@ -44,7 +44,6 @@ class _Search(NamedTuple):
     seen: Ints
 
 
-@kernel
 def _workspace(graph: Adjacency) -> tuple[_Solution, _Solution, _Search]:
     count = len(graph.start) - 1
     pairs = np.zeros((3, count), np.complex128)
@@ -143,7 +142,6 @@ def _remove_vertex(graph: Adjacency, solution: _Solution, search: _Search, verte
         _repair(graph, solution, search, _across(graph, edge, vertex))
 
 
-@kernel
 def bipartite_optimum(
     graph: Adjacency,
     left: Ints,
@@ -158,8 +156,26 @@ def bipartite_optimum(
 
     With `whole_buyer`, a winner's rivals are found without its left vertex, not just its edge.
     """
-    best, without, search = _workspace(graph)
-    cycles = cycle_workspace(len(best.dual))
+    problem = (graph, left, weights, ties, plateau, whole_buyer)
+    cycles = cycle_workspace(len(graph.start) - 1)
+    _solve_all(*problem, winners, critical, *_workspace(graph), cycles)
+
+
+@routine
+def _solve_all(
+    graph: Adjacency,
+    left: Ints,
+    weights: Floats,
+    ties: Floats,
+    plateau: float,
+    whole_buyer: bool,
+    winners: Ints,
+    critical: Floats,
+    best: _Solution,
+    without: _Solution,
+    search: _Search,
+    cycles: tuple[Ints, Ints, Ints],
+) -> None:
     for trial in range(len(weights)):
         unit = to_pairs(weights[trial], ties[trial], plateau, search.weight)
         _solve(graph, left, best, search)
@@ -198,7 +214,6 @@ def bipartite_optimum(
             place += 1
 
 
-@kernel
 def entry_prices(
     graph: Adjacency,
     left: Ints,
@@ -209,7 +224,22 @@ def entry_prices(
     tie: Floats,
 ) -> None:
     """For each wanted edge, the least weight that would put it in the heaviest matching."""
-    best, without, search = _workspace(graph)
+    _price_all(graph, left, weights, ties, wanted, price, tie, *_workspace(graph))
+
+
+@routine
+def _price_all(
+    graph: Adjacency,
+    left: Ints,
+    weights: Floats,
+    ties: Floats,
+    wanted: Flags,
+    price: Floats,
+    tie: Floats,
+    best: _Solution,
+    without: _Solution,
+    search: _Search,
+) -> None:
     for trial in range(len(weights)):
         for edge in range(weights.shape[1]):
             if not wanted[trial, edge]:

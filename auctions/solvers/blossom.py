@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.sales import Sales
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.alternating_tree import (
@@ -82,7 +82,7 @@ def general_optimum(
     _solve_all(graph, weights, ties, plateau, sales, *work, *np.tile(np.arange(vertices), (3, 1)))
 
 
-@kernel
+@routine
 def _solve_all(
     graph: Adjacency,
     weights: Floats,

@@ -7,7 +7,7 @@ then the cheapest cycle through its node.
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.pairs import Pairs
 
@@ -21,7 +21,6 @@ _STEP = (1 << _STEP_BITS) - 1
 _NO_ARC = (1 << 49) + 1
 
 
-@kernel
 def cycle_workspace(vertices: int) -> tuple[Ints, Ints, Ints]:
     shape = (MOST_EDGES + 1, MOST_EDGES + 1)
     return np.empty(shape, np.int64), np.empty(shape, np.int64), np.empty(vertices, np.int64)

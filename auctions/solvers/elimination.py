@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from agents.support.compiled import Ints, kernel, step
+from agents.support.compiled import Ints, routine, step
 from auctions.constraints.matroid import NO_RIVAL, Basis
 from auctions.solvers.primes import Field, Residues, field_of, inverse, minus, times
 
@@ -40,7 +40,7 @@ def eliminate(pattern: Pattern, entries: Residues, prime: int, order: Ints, basi
         )
 
 
-@kernel
+@routine
 def _on_residues(
     pattern: Pattern,
     entries: Residues,
@@ -116,7 +116,7 @@ def _add_pivot(field: Field, vector: Residues, used: Ints, pivot: int, image: Re
             image[index, pivot] = factor
 
 
-@kernel
+@routine
 def _on_bits(
     pattern: Pattern,
     words: int,

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, routine
 from auctions.coins import Shuffle
 from auctions.constraints.graphic import Graphic
 from auctions.constraints.linear import Linear
 from auctions.constraints.matroid import Matroid
 from auctions.splits.base import NO_PART, Split
+
+NO_NEGATIVE_INDICES = True
 
 if TYPE_CHECKING:
     from auctions.posted.base import Evidence
@@ -27,7 +29,10 @@ class _FirstRow(Split):
         self._row = np.ascontiguousarray(row_of_entry)
 
     def assign(self, evidence: "Evidence") -> Ints:
-        return _first_rows(self._start, self._row, evidence.coins[0])
+        places = evidence.coins[0]
+        part = np.empty((len(places), len(self._start) - 1), np.int64)
+        _first_rows(self._start, self._row, places, part)
+        return part
 
 
 class EarlierEnd(_FirstRow):
@@ -59,9 +64,8 @@ class FirstNonZero(_FirstRow):
         self.factor = matroid.sparsity
 
 
-@kernel
-def _first_rows(start: Ints, row: Ints, places: Floats) -> Ints:
-    part = np.empty((len(places), len(start) - 1), np.int64)
+@routine
+def _first_rows(start: Ints, row: Ints, places: Floats, part: Ints) -> None:
     for trial in range(len(places)):
         for bidder in range(len(start) - 1):
             first, earliest = NO_PART, np.inf
@@ -70,4 +74,3 @@ def _first_rows(start: Ints, row: Ints, places: Floats) -> Ints:
                 first = row[entry] if place < earliest else first
                 earliest = min(place, earliest)
             part[trial, bidder] = first
-    return part

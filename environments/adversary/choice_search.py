@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.price_list import PriceList
 from auctions.solvers.union_find import unite
 from auctions.sorting import sort_by
@@ -66,7 +66,7 @@ def worst_choices(prices: PriceList, bids: Bids, revenue: bool, menus: bool, bud
     return orders
 
 
-@kernel
+@routine
 def _search_all(
     prices: PriceList,
     bids: Bids,

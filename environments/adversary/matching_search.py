@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.solvers.union_find import unite
 from environments.adversary.components import Components, empty_components, group_end, split
 from environments.orders import Orders
@@ -52,7 +52,7 @@ def lightest_maximal_matchings(ends: Ints, orders: Orders, weight: Floats, budge
     _search_all(ends, orders, weight, budget, search, components, np.empty(size, np.int64))
 
 
-@kernel
+@routine
 def _search_all(
     ends: Ints,
     orders: Orders,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, routine, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.price_list import PriceList
 from environments.adversary import buckets
 from environments.adversary.buckets import Terms
@@ -59,7 +59,7 @@ def prove_worst_orders(
     _prove_all(prices, bids, revenue, orders, moves, np.empty(most), lists, each_slot, terms)
 
 
-@kernel
+@routine
 def _prove_all(
     prices: PriceList,
     bids: Bids,
