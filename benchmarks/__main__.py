@@ -2,7 +2,17 @@
 
 import sys
 
-from benchmarks.rows import GROUPS
+from benchmarks.commands import startup
+from benchmarks.growth import growth, memory, scaling
+from benchmarks.options import distributions, engines, workers
+from benchmarks.peers import assignment, graphs, one_item, vcg
+
+GROUPS = (
+    *(vcg, one_item, graphs, assignment),
+    *(distributions, engines, workers),
+    *(scaling, growth, memory),
+    startup,
+)
 
 known = {group.__name__: group for group in GROUPS}
 if unknown := set(sys.argv[1:]) - set(known):

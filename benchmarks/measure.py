@@ -6,9 +6,13 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import networkx as nx
+
 from experiments import run
 
 REPEATS = 5
+GRAPH = nx.gnm_random_graph(30, 100, seed=0)
+ONE_ITEM = {"kind": "single-item", "bidders": 100}
 
 
 def best_seconds(*jobs: Callable[[], object], repeats: int = REPEATS) -> list[float]:
