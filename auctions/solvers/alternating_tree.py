@@ -9,7 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Ints, routine, step
-from auctions.solvers.nesting import BASE, LINK, MATCH, NEXT, PARENT, TOP, Solution, match, node_at
+from auctions.solvers.nesting import (
+    AFTER,
+    BASE,
+    FIRST,
+    LINK,
+    MATCH,
+    NEXT,
+    PARENT,
+    SIZE,
+    TOP,
+    Solution,
+    match,
+    node_at,
+)
 from auctions.solvers.pairs import ZERO
 
 NO_NEGATIVE_INDICES = True
@@ -58,15 +71,13 @@ def _relabel(solution: Solution, labels: Ints, vertex: int, label: int, now: com
 
 @step
 def join(solution: Solution, tree: Tree, node: int, label: int, up: int, now: complex) -> None:
-    tree.up[node] = up
-    vertices = len(solution.dual) // 2
-    first, stop = (node, node + 1) if node < vertices else (0, vertices)
-    for vertex in range(first, stop):
-        if solution.table[TOP, vertex] == node:
-            _relabel(solution, tree.label, vertex, label, now)
-            _push(tree.members, vertex)
-            if label == EVEN:
-                _push(tree.unscanned, vertex)
+    tree.up[node], vertex = up, solution.table[FIRST, node]
+    for _ in range(solution.table[SIZE, node]):
+        _relabel(solution, tree.label, vertex, label, now)
+        _push(tree.members, vertex)
+        if label == EVEN:
+            _push(tree.unscanned, vertex)
+        vertex = solution.table[AFTER, vertex]
 
 
 @step
@@ -116,11 +127,16 @@ def shrink(ends: Ints, solution: Solution, tree: Tree, half: int, now: complex) 
     table[PARENT, fork], table[PARENT, blossom] = blossom, -1
     table[MATCH, blossom], table[BASE, blossom] = table[MATCH, fork], table[BASE, fork]
     solution.dual[blossom], up[blossom] = ZERO, up[fork]
-    for place in range(1, tree.members[0] + 1):
-        vertex = tree.members[place]
-        if table[PARENT, table[TOP, vertex]] == blossom:
+    table[FIRST, blossom], table[SIZE, blossom], node = table[FIRST, fork], 0, fork
+    while node != fork or not table[SIZE, blossom]:
+        vertex = last = table[FIRST, node]
+        for _ in range(table[SIZE, node]):
             if tree.label[vertex] == ODD:
                 _push(tree.unscanned, vertex)
             _relabel(solution, tree.label, vertex, OUTSIDE, now)
             table[TOP, vertex] = blossom
             _relabel(solution, tree.label, vertex, EVEN, now)
+            last, vertex = vertex, table[AFTER, vertex]
+        table[SIZE, blossom] += table[SIZE, node]
+        node = table[NEXT, node]
+        table[AFTER, last] = table[FIRST, node]

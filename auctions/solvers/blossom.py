@@ -29,8 +29,10 @@ from auctions.solvers.alternating_tree import (
 from auctions.solvers.heap import drop_first, lift
 from auctions.solvers.nesting import (
     BASE,
+    FIRST,
     MATCH,
     PARENT,
+    SIZE,
     TOP,
     Solution,
     copy,
@@ -131,6 +133,7 @@ def _start(graph: Adjacency, solution: Solution, weight: Pairs) -> None:
     for node in range(2 * vertices):
         table[TOP, node], table[BASE, node] = node, node if node < vertices else -1
         table[PARENT, node] = table[MATCH, node] = -1
+        table[FIRST, node], table[SIZE, node] = node, 1
     for vertex in range(vertices):
         highest = ZERO
         for slot in range(graph.start[vertex], graph.start[vertex + 1]):

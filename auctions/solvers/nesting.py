@@ -20,6 +20,9 @@ BASE = 2  # the vertex by which an outermost node is matched; -1 marks an unused
 MATCH = 3  # the half-edge by which it is matched
 NEXT = 4  # the next node on the parent's ring
 LINK = 5  # the half-edge that leads there
+SIZE = 6  # how many vertices a node holds
+FIRST = 7  # the first of them
+AFTER = 8  # the vertex after this one, in every blossom that holds both
 
 
 class Solution(NamedTuple):
@@ -30,7 +33,9 @@ class Solution(NamedTuple):
 
 
 def empty_solution(vertices: int) -> Solution:
-    return Solution(np.zeros((6, 2 * vertices), np.int64), np.zeros(2 * vertices, np.complex128))
+    return Solution(
+        np.zeros((AFTER + 1, 2 * vertices), np.int64), np.zeros(2 * vertices, np.complex128)
+    )
 
 
 @step
@@ -54,10 +59,10 @@ def match(ends: Ints, table: Ints, node: int, half: int) -> None:
 
 
 @step
-def unmatch(ends: Ints, table: Ints, node: int) -> None:
-    if table[MATCH, node] >= 0:
-        table[MATCH, node_at(ends, table, table[MATCH, node] ^ 1)] = -1
-        table[MATCH, node] = -1
+def _make_outermost(table: Ints, node: int) -> None:
+    table[PARENT, node], vertex = -1, table[FIRST, node]
+    for _ in range(table[SIZE, node]):
+        table[TOP, vertex], vertex = node, table[AFTER, vertex]
 
 
 @routine
@@ -67,20 +72,16 @@ def open_blossom(ends: Ints, table: Ints, blossom: int) -> None:
     while table[PARENT, first] != blossom:
         first = table[PARENT, first]
     table[MATCH, first], table[BASE, first] = table[MATCH, blossom], table[BASE, blossom]
-    table[PARENT, first] = table[BASE, blossom] = -1
+    table[BASE, blossom] = -1
+    _make_outermost(table, first)
     child = table[NEXT, first]
     while child != first:
         partner = table[NEXT, child]
         match(ends, table, child, table[LINK, child])
         match(ends, table, partner, table[LINK, child] ^ 1)
-        table[PARENT, child] = table[PARENT, partner] = -1
+        _make_outermost(table, child)
+        _make_outermost(table, partner)
         child = table[NEXT, partner]
-    for vertex in range(table.shape[1] // 2):
-        if table[TOP, vertex] == blossom:
-            node = vertex
-            while table[PARENT, node] >= 0:
-                node = table[PARENT, node]
-            table[TOP, vertex] = node
 
 
 @routine
@@ -94,14 +95,21 @@ def read_matching(ends: Ints, table: Ints, matched: Ints) -> None:
 
 @step
 def free_edge(ends: Ints, solution: Solution, edge: int) -> None:
-    """Dissolve the blossoms around a matched edge, handing their duals back, and unmatch it."""
+    """Unmatch an edge, and dissolve the blossoms around it, handing their duals back.
+
+    A blossom can be matched around any vertex. With one end of the edge as the base of them all,
+    only that end and the outermost one's partner are left to repair.
+    """
     table, dual = solution
     one, other = ends[2 * edge], ends[2 * edge + 1]
+    node = table[TOP, one]
+    if table[MATCH, node] >= 0:
+        table[MATCH, node_at(ends, table, table[MATCH, node] ^ 1)] = -1
+    table[MATCH, node], table[BASE, node] = -1, one
     while table[TOP, one] == table[TOP, other]:
         blossom = table[TOP, one]
-        for vertex in range(table.shape[1] // 2):
-            if table[TOP, vertex] == blossom:
-                dual[vertex] += dual[blossom]
-        unmatch(ends, table, blossom)
+        vertex = table[FIRST, blossom]
+        for _ in range(table[SIZE, blossom]):
+            dual[vertex] += dual[blossom]
+            vertex = table[AFTER, vertex]
         open_blossom(ends, table, blossom)
-    unmatch(ends, table, table[TOP, one])
