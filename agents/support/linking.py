@@ -8,7 +8,7 @@ once, in the kernel that Python calls.
 
 import gc
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from numba import types
 from numba.core.codegen import JITCodeLibrary
@@ -16,6 +16,7 @@ from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import CPUDispatcher
 from numba.core.typed_passes import NativeLowering
+from numba.core.typing import Context
 
 from agents.support.indexing import DirectIndexing
 
@@ -50,8 +51,32 @@ class _Callee(CPUDispatcher):  # type: ignore[misc]
         self.overloads[tuple(result.signature.args)] = result
 
 
+class _RememberingTypes:
+    """Numba's typing context, which would search all its overloads at every `+` and `[]`."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._operator = cache(lambda call, args: context.resolve_function_type(call, args, {}))
+        self.resolve_setitem = cache(context.resolve_setitem)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._context, name)
+
+    def resolve_function_type(
+        self, call: object, args: Sequence[types.Type], keywords: Mapping[str, types.Type]
+    ) -> object:
+        function = getattr(call, "typing_key", call)
+        if getattr(function, "__module__", None) == "_operator" and not keywords:
+            return self._operator(call, tuple(args))
+        return self._context.resolve_function_type(call, args, keywords)
+
+
+_remembering = cache(_RememberingTypes)
+
+
 class KernelCompiler(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> list[PassManager]:
+        self.state.typingctx = _remembering(self.state.typingctx)
         (pipeline,) = super().define_pipelines()
         pipeline.passes = [
             (DirectIndexing if each is NativeLowering else each, name)
