@@ -22,6 +22,11 @@ class Strategy:
     def truthful(self) -> bool:
         return self.respond is None and (self.factors is None or bool((self.factors == 1).all()))
 
+    @property
+    def given(self) -> bool:
+        """Whether the study says how bidders bid, even if that is truthfully."""
+        return self.respond is not None or self.factors is not None
+
     def planned_bids(self, values: Floats) -> Floats:
         """The bids that are settled before any price is seen."""
         return values if self.factors is None else values * self.factors

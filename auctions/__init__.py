@@ -10,6 +10,7 @@ from auctions.constraints.partition import Partition, TruncatedPartition
 from auctions.constraints.transversal import Transversal
 from auctions.constraints.uniform import SingleItem, Uniform
 from auctions.constraints.unit_demand import UnitDemand
+from auctions.posted.user.vectorized import vectorized
 
 __all__ = [
     "Cographic",
@@ -25,4 +26,5 @@ __all__ = [
     "TruncatedPartition",
     "Uniform",
     "UnitDemand",
+    "vectorized",
 ]

@@ -5,15 +5,18 @@ if it is used. So no row of a study disturbs another, and any worker can run any
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from agents.sources.population import Population
-from agents.support.compiled import Floats
+from agents.sources.base import Source
+from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
+
+NO_BID = -1.0
+"""Below every price and reserve, so whoever bids it never wins."""
 
 
 def stream(seed: int, purpose: str, *numbers: int) -> np.random.Generator:
@@ -25,39 +28,70 @@ class Draws:
     """Arrays with a row for each trial and a column for each bidder.
 
     `size` trials are drawn and `rows` of them kept, so that a trial is the same however many are
-    run. `fixed` replaces any array by name, with one row for all trials or a row for each.
+    run. `fixed` replaces any array by name, with one row for all trials or a row for each. `part`
+    tells apart the batches of one chunk.
     """
 
     def __init__(
         self,
-        population: Population | None,
+        source: Source | None,
         bidders: int,
         seed: int,
         chunk: int = 0,
         size: int = 1,
-        rows: range | None = None,
+        rows: Sequence[int] | None = None,
         fixed: Mapping[str, Floats] | None = None,
+        part: tuple[int, ...] = (),
     ) -> None:
-        self.population, self.bidders = population, bidders
-        self.seed, self.chunk, self.size = seed, chunk, size
-        self.rows = range(size) if rows is None else rows
-        self.trials = len(self.rows)
+        self.source, self.bidders = source, bidders
+        self.seed, self.chunk, self.size, self.part = seed, chunk, size, part
+        self.rows = rows = range(size) if rows is None else rows
+        self.trials = len(rows)
         self.fixed = fixed or {}
-        self.kept = slice(self.rows.start, self.rows.stop)
+        self.kept = slice(rows.start, rows.stop) if isinstance(rows, range) else list(rows)
 
-    def stream(self, purpose: str) -> np.random.Generator:
-        return stream(self.seed, purpose, self.chunk)
+    @property
+    def opens_the_run(self) -> bool:
+        """The first trials of a run get the checks that would be too slow for all."""
+        return self.chunk == 0
+
+    def with_rows(self, rows: Sequence[int]) -> "Draws":
+        """Other rows of the same chunk, in which one may be repeated."""
+        if rows == self.rows:
+            return self
+        place = (self.seed, self.chunk, self.size, rows, self.fixed, self.part)
+        return Draws(self.source, self.bidders, *place)
+
+    def stream(self, purpose: str, *numbers: int) -> np.random.Generator:
+        return stream(self.seed, purpose, self.chunk, *self.part, *numbers)
 
     def trial_stream(self, purpose: str, trial: int) -> np.random.Generator:
         """A stream of one trial's own, for code that draws an unknown amount."""
-        return stream(self.seed, purpose, self.chunk, self.rows[trial])
+        return self.stream(purpose, self.rows[trial])
+
+    def chunk_stream(self, purpose: str) -> np.random.Generator:
+        """A stream for code that draws an unknown amount for the whole chunk."""
+        return self.stream(purpose)
 
     def uniforms(self, purpose: str, columns: int) -> Floats:
         return self.stream(purpose).random((self.size, columns))[self.kept]
 
     @lazy
+    def present(self) -> Flags | None:
+        """Who takes part, or None if everyone does. Listed values are of bidders who came."""
+        if self.source is None or self.source.turnout is None or "values" in self.fixed:
+            return None
+        return self.source.present(self.stream("participation"), self.size)[self.kept]
+
+    @lazy
     def values(self) -> Floats:
-        return self.numbers("values")
+        values = self.numbers("values")
+        return values if self.present is None else values * self.present
+
+    def as_bids(self, amounts: Floats) -> Floats:
+        """These amounts, unless the bids are fixed, and `NO_BID` from whoever is absent."""
+        bids = self.numbers("bids") if "bids" in self.fixed else amounts
+        return bids if self.present is None else np.where(self.present, bids, NO_BID)
 
     @lazy
     def samples(self) -> Floats:
@@ -76,18 +110,22 @@ class Draws:
         return self.ties("sample_ties")
 
     @lazy
-    def virtual_ties(self) -> Floats:
-        """Virtual values tie on ironed intervals even when values never do."""
-        if self._can_tie or self.population is None or self.population.plateau is None:
-            return self.value_ties
-        return self.uniforms("value_ties", self.bidders)
+    def fair_ties(self) -> Floats:
+        """The values' tie-breakers, for a rule under which even unequal values can tie."""
+        return self.value_ties if self._can_tie else self.uniforms("value_ties", self.bidders)
+
+    def known(self, needed: str) -> Source:
+        if self.source is None:
+            listed = f", or give draw.{needed}" * (needed in ("values", "samples", "reserves"))
+            raise InputError(f"the {needed} are needed: add [values]{listed}.")
+        return self.source
 
     def numbers(self, purpose: str) -> Floats:
         if purpose in self.fixed:
             return self._spread(purpose)
-        if self.population is None:
-            raise InputError(f"the {purpose} are needed: add [values], or give draw.{purpose}.")
-        return self.population.draw(self.stream(purpose), self.size)[self.kept]
+        source = self.known(purpose.partition(" ")[0])
+        draw = source.values if purpose == "values" else source.samples
+        return draw(self.stream(purpose), self.size)[self.kept]
 
     def ties(self, purpose: str) -> Floats:
         if purpose in self.fixed:
@@ -98,7 +136,7 @@ class Draws:
 
     @property
     def _can_tie(self) -> bool:
-        return bool(self.fixed) or self.population is None or self.population.has_atoms
+        return bool(self.fixed) or self.source is None or self.source.can_tie
 
     def _spread(self, purpose: str) -> Floats:
         given = self.fixed[purpose]

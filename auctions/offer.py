@@ -11,6 +11,12 @@ PICKED = BELOW_LAZY_RESERVE
 
 
 @step
+def meets(bid: float, reserve: float) -> bool:
+    """An equal bid meets a reserve."""
+    return bid >= reserve
+
+
+@step
 def judge(
     bid: float, tie: float, price: float, price_tie: float, reserve: float, eager: bool
 ) -> int:
@@ -19,7 +25,7 @@ def judge(
         return NO_OFFER
     if not beats(bid, tie, price, price_tie):
         return BELOW_PRICE
-    if bid >= reserve:
+    if meets(bid, reserve):
         return BUYS
     return BELOW_RESERVE if eager else BELOW_LAZY_RESERVE
 

@@ -19,6 +19,12 @@ class Sales(NamedTuple):
         pairs = zip(self.winners[trial].tolist(), self.payments[trial].tolist(), strict=True)
         return {winner: payment for winner, payment in pairs if winner != NOBODY}
 
+    def of_winners(self, amounts: Floats) -> Floats:
+        """Each winner's entry in an array by trial and bidder. The padding gets any."""
+        starts = np.arange(0, amounts.size, amounts.shape[1])[:, None]
+        found: Floats = amounts.ravel()[self.winners + starts]
+        return found
+
     def totals(self, values: Floats) -> Floats:
         """Three rows, with a column for each trial: welfare, revenue and the number of winners."""
         totals = np.empty((3, len(values)))

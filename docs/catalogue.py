@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from auctions.posted import POLICIES
+from auctions.catalogue import RULES, entry_of
+from auctions.posted.base import Policy
+from auctions.sealed.base import SealedRule
 from auctions.splits import SPLITS
 
 PAGE = Path(__file__).with_name("policies.md")
@@ -16,19 +18,31 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(cells)} |\n" for cells in escaped)
 
 
+def _rules(kind: type) -> str:
+    rows = []
+    for name, rule in RULES.items():
+        if issubclass(rule, kind):
+            entry, keys = entry_of(rule), ", ".join(f"`{key}`" for key in rule.study_keys())
+            rows.append([
+                " or ".join(f"`{each}`" for each in (name, *entry.aliases)), entry.summary,
+                entry.fits.wording, str(entry.knows), keys, f"`{entry.default_reserve}`",
+                entry.bound, "yes" if entry.truthful else "**no**", entry.source,
+            ])  # fmt: skip
+    headers = ["Policy", "Rule", "Constraint", "Knows", "Keys", "Default reserve", "Ratio"]
+    return _table([*headers, "Truthful", "Source"], rows)
+
+
 def _tables() -> dict[str, str]:
-    policies = (
-        [f"`{name}`", each.summary, each.constraints, each.bound, each.samples_needed,
-         "yes" if each.truthful else "**no**", each.source, ", ".join(each.default_for)]
-        for name, each in POLICIES.items()
-    )  # fmt: skip
     splits = (
         [f"`{name}`", each.summary, each.bound, each.source, ", ".join(each.default_for)]
         for name, each in SPLITS.items()
     )
-    headers = ["Policy", "Rule", "Constraint", "α", "Samples", "Truthful", "Source", "Default for"]
+    entries = (entry_of(rule) for rule in RULES.values())
+    defaults = ([", ".join(e.default_for), f"`{e.name}`"] for e in entries if e.default_for)
     return {
-        "policies": _table(headers, policies),
+        "posted": _rules(Policy),
+        "sealed": _rules(SealedRule),
+        "defaults": _table(["Constraint", "Default policy"], defaults),
         "splits": _table(["Split", "Rule", "Factor", "Source", "Default for"], splits),
     }
 

@@ -1,10 +1,11 @@
 """How buyers come to market: in what order, when, and how they bid."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from agents.strategies import Strategy
 from agents.support.errors import name_of
+from agents.support.params import UserCode
+from auctions.guarantees import OrderTraits
 from environments.timing import Timing
 
 ORDERS = {
@@ -22,11 +23,13 @@ SEARCH_BUDGET = 5000
 class Conditions:
     """`order` is a name from `ORDERS`, a tuple of buyers, or the user's function or class."""
 
-    order: Any = "almighty"
+    order: str | tuple[int, ...] | UserCode = "almighty"
     objective: str = "welfare"
     search_budget: int = SEARCH_BUDGET
     timing: Timing | None = None
     strategy: Strategy = field(default_factory=Strategy)
+    sees_reserves: bool = True
+    engine: str = "auto"
 
     @property
     def order_name(self) -> str:
@@ -36,7 +39,17 @@ class Conditions:
 
     @property
     def almighty(self) -> bool:
-        return isinstance(self.order, str) and self.order == "almighty"
+        return self.order == "almighty"
+
+    @property
+    def order_traits(self) -> OrderTraits:
+        all_seeing = self.almighty or callable(self.order)
+        blind = not all_seeing and self.order_name in ("random", "given")
+        return OrderTraits(blind, sees_reserves=all_seeing and self.sees_reserves)
+
+    @property
+    def runs_user_code(self) -> bool:
+        return callable(self.order) or self.strategy.respond is not None
 
     @property
     def simpy_feature(self) -> str | None:
@@ -46,3 +59,10 @@ class Conditions:
         if callable(self.order):
             return "a Python order"
         return "a Python strategy" if self.strategy.respond is not None else None
+
+    @property
+    def departure(self) -> str:
+        """What here, if anything, lies outside the model of the proofs."""
+        if self.timing is not None:
+            return "a market with time"
+        return "" if self.strategy.truthful else "bidders who do not bid their values"

@@ -1,12 +1,9 @@
-"""The SimPy market. Each buyer is a process that arrives, queues, is quoted prices and answers.
-
-The seller serves one buyer at a time, first come first served, and quotes when service begins.
-The horizon closes the door: whoever has arrived by then, or exactly then, can still be served.
-"""
+"""The SimPy market. Each buyer is a process that arrives, waits, and leaves with an outcome."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container, Generator, Sequence
+from typing import NamedTuple
 
 import simpy
 from simpy.events import NORMAL, EventPriority
@@ -16,10 +13,13 @@ from auctions.seller import Answer, Seller
 from auctions.visits import Outcome, Visit
 from environments.timing import Timetable
 
-Process = Generator[simpy.Event, Any, None]
-
+Process = Generator[simpy.Event, object, None]
+Inside = Generator[simpy.Event, object, tuple[float, list[Visit]]]
 NextBuyer = Callable[[Sequence[Visit]], int]
 """From the visits so far to the buyer who arrives next."""
+
+_LEAVING, _ARRIVING, _DECIDING, _GIVING_UP = 1, 2, 3, 4
+"""The order of what happens at one moment."""
 
 
 class Stay(NamedTuple):
@@ -41,14 +41,14 @@ class _Alarm(simpy.Event):
         env.schedule(self, EventPriority(NORMAL + rank), delay)
 
 
-class Market:
+class Market(ABC):
+    """The horizon closes the door: whoever has arrived by then, or exactly then, is let in."""
+
     def __init__(
-        self, constraint: Constraint, seller: Seller, answer: Answer, timetable: Timetable
+        self, constraint: Constraint, timetable: Timetable, absent: Container[int]
     ) -> None:
-        self._constraint, self._seller, self._answer = constraint, seller, answer
-        self._timetable = timetable
+        self._constraint, self._timetable, self._absent = constraint, timetable, absent
         self._env = simpy.Environment()
-        self._counter = simpy.Resource(self._env, capacity=1)
         self._history: list[Visit] = []
         self._stays: dict[int, Stay] = {}
 
@@ -58,34 +58,89 @@ class Market:
         self._env.run()
         return [self._stays[place] for place in range(len(self._stays))]
 
+    @abstractmethod
+    def _inside(self, place: int, menu: Sequence[int]) -> Inside:
+        """A buyer's time past the door, which ends in its wait and its visits."""
+
     def _arrivals(self, next_buyer: NextBuyer) -> Process:
         for place, time in enumerate(self._timetable.arrival):
-            yield _Alarm(self._env, max(0.0, time - self._env.now), rank=2)
+            yield _Alarm(self._env, max(0.0, time - self._env.now), _ARRIVING)
             self._env.process(self._buyer(place, next_buyer(self._history), time))
 
     def _buyer(self, place: int, buyer: int, arrived: float) -> Process:
-        env, timetable = self._env, self._timetable
         menu, waited = self._constraint.menu(buyer), 0.0
-        if arrived > timetable.horizon:
+        if menu and menu[0] in self._absent:
+            visits = self._unserved(menu, Outcome.ABSENT)
+        elif arrived > self._timetable.horizon:
             visits = self._unserved(menu, Outcome.TOO_LATE)
         else:
-            with self._counter.request() as turn:
-                if not turn.triggered:
-                    patience, joined = timetable.patience[place], env.now
-                    # A hair longer, so that 0.1 + 0.2 is still in time for 0.3.
-                    limit = patience + 1e-12 * (joined + patience)
-                    yield turn if patience == math.inf else turn | _Alarm(env, limit, rank=1)
-                    waited = min(env.now - joined, patience)
-                if turn.triggered:
-                    visits = self._seller.serve(menu, self._answer)
-                    self._history += visits
-                    if timetable.service[place]:
-                        yield env.timeout(timetable.service[place])
-                else:
-                    visits = self._unserved(menu, Outcome.LEFT)
-        self._stays[place] = Stay(buyer, arrived, waited, env.now, visits)
+            waited, visits = yield from self._inside(place, menu)
+        self._stays[place] = Stay(buyer, arrived, waited, self._env.now, visits)
+
+    def _wait(
+        self, place: int, event: simpy.Event, rank: int
+    ) -> Generator[simpy.Event, object, float]:
+        """Wait for `event` while patience lasts, and return how long that was."""
+        patience, joined = self._timetable.patience[place], self._env.now
+        # A hair longer, so that 0.1 + 0.2 is still in time for 0.3.
+        limit = patience + 1e-12 * (joined + patience)
+        yield event if patience == math.inf else event | _Alarm(self._env, limit, rank)
+        return min(self._env.now - joined, patience)
 
     def _unserved(self, menu: Sequence[int], outcome: Outcome) -> list[Visit]:
         visits = [Visit(bidder, math.nan, math.inf, math.nan, outcome) for bidder in menu]
         self._history += visits
         return visits
+
+
+class PostedMarket(Market):
+    """The seller serves one buyer at a time, first come first served, and quotes on serving."""
+
+    def __init__(
+        self,
+        constraint: Constraint,
+        timetable: Timetable,
+        absent: Container[int],
+        seller: Seller,
+        answer: Answer,
+    ) -> None:
+        super().__init__(constraint, timetable, absent)
+        self._seller, self._answer = seller, answer
+        self._counter = simpy.Resource(self._env, capacity=1)
+
+    def _inside(self, place: int, menu: Sequence[int]) -> Inside:
+        with self._counter.request() as turn:
+            waited = 0.0 if turn.triggered else (yield from self._wait(place, turn, _LEAVING))
+            if not turn.triggered:
+                return waited, self._unserved(menu, Outcome.LEFT)
+            visits = self._seller.serve(menu, self._answer)
+            self._history += visits
+            if self._timetable.service[place]:
+                yield self._env.timeout(self._timetable.service[place])
+        return waited, visits
+
+
+class SealedMarket(Market):
+    """Buyers wait for the seller to decide, at the horizon or else after the last arrival.
+
+    A buyer who is still there then has no visits yet: the rule settles those.
+    """
+
+    def __init__(
+        self, constraint: Constraint, timetable: Timetable, absent: Container[int]
+    ) -> None:
+        super().__init__(constraint, timetable, absent)
+        self._decided = self._env.event()
+
+    def _arrivals(self, next_buyer: NextBuyer) -> Process:
+        horizon, last = self._timetable.horizon, self._timetable.arrival[-1]
+        self._env.process(self._decide(horizon if horizon < math.inf else last))
+        yield from super()._arrivals(next_buyer)
+
+    def _decide(self, time: float) -> Process:
+        yield _Alarm(self._env, time, _DECIDING)
+        self._decided.succeed()
+
+    def _inside(self, place: int, menu: Sequence[int]) -> Inside:
+        waited = yield from self._wait(place, self._decided, _GIVING_UP)
+        return waited, [] if self._decided.triggered else self._unserved(menu, Outcome.LEFT)

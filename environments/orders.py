@@ -2,12 +2,13 @@
 
 import numbers
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import UserCodeError, call_user, name_of
+from agents.support.params import UserCode, is_class
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from auctions.sorting import ascending
@@ -76,16 +77,22 @@ def _by_best_value(constraint: Constraint, draws: Draws) -> Ints:
     return np.argsort(np.column_stack(best), axis=1)
 
 
+def trial_view(constraint: Constraint, draws: Draws, reserves: Floats, trial: int) -> TrialView:
+    values, samples = draws.values[trial].copy(), draws.samples[trial].copy()
+    rng = draws.trial_stream("order", trial)
+    return TrialView(constraint, values, samples, reserves.copy(), rng)
+
+
 def in_sequence(order: Iterable[int]) -> NextBuyer:
     remaining = iter(order)
     return lambda history: next(remaining)
 
 
-def user_order(code: Any, view: TrialView) -> NextBuyer:
+def user_order(code: UserCode, view: TrialView) -> NextBuyer:
     """A function returns the whole order. A class has `choose(remaining, history)`."""
     made, name = call_user(code, view), name_of(code)
     remaining = list(range(view.constraint.buyers))
-    if not isinstance(code, type):
+    if not is_class(code):
         order = list(made) if isinstance(made, Iterable) else [made]
         if not all(map(_is_whole, order)) or sorted(order) != remaining:
             raise UserCodeError(

@@ -19,6 +19,8 @@ class Group(NamedTuple):
 class Population:
     """Independent bidders, given in order as (distribution, count) pairs."""
 
+    independent = True
+
     def __init__(self, counted: Iterable[tuple[Distribution, int]]) -> None:
         self.groups: list[Group] = []
         self.size = 0
@@ -27,6 +29,10 @@ class Population:
             if self.groups and self.groups[-1].distribution.same_as(distribution):
                 start = self.groups.pop().start
             self.groups.append(Group(distribution, start, self.size))
+
+    @property
+    def marginals(self) -> "Population":
+        return self
 
     @property
     def distributions(self) -> list[Distribution]:
@@ -48,6 +54,10 @@ class Population:
     def estimated(self) -> bool:
         return any(distribution.estimated for distribution in self.distributions)
 
+    @property
+    def fitted(self) -> bool:
+        return any(distribution.fitted for distribution in self.distributions)
+
     @cached_property
     def has_atoms(self) -> bool:
         return any(distribution.has_atoms for distribution in self.distributions)
@@ -61,7 +71,23 @@ class Population:
     @cached_property
     def monopoly_prices(self) -> Floats:
         prices = [group.distribution.monopoly_price for group in self.groups]
-        return np.repeat(prices, [group.stop - group.start for group in self.groups])
+        return np.repeat(prices, self.counts)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """A number for each bidder, from 0, which those with the same distribution share."""
+        known: dict[str, int] = {}
+        prints = (group.distribution.fingerprint for group in self.groups)
+        return np.repeat([known.setdefault(each, len(known)) for each in prints], self.counts)
+
+    @cached_property
+    def bidders_by_distribution(self) -> dict[Distribution, int]:
+        alike = {group.distribution.fingerprint: group.distribution for group in self.groups}
+        return dict(zip(alike.values(), np.bincount(self.kinds).tolist(), strict=True))
+
+    @property
+    def counts(self) -> list[int]:
+        return [group.stop - group.start for group in self.groups]
 
     def draw(self, rng: np.random.Generator, trials: int) -> Floats:
         """One row of values for each trial."""

@@ -6,40 +6,52 @@ weight that can still be added. The expectation is estimated on one fixed set of
 
 import numpy as np
 
+from auctions import fits
 from auctions.constraints.matroid import Matroid
 from auctions.draws import stream
-from auctions.posted.base import Evidence, Policy, Setting
+from auctions.evidence import Evidence
+from auctions.knowledge import DISTRIBUTIONS
+from auctions.posted.base import PythonPolicy
 from auctions.pricers import Pricer, Pricers
+from auctions.proofs import (
+    BY_COMPUTING,
+    KLEINBERG,
+    Caveat,
+    Proof,
+    Standing,
+)
+from auctions.rule import Entry, Setting
 
 DRAWS = 1000
 _MOST_REMEMBERED = 2_000_000
 
 
-class BalancedPrices(Policy):
-    name = "balanced-prices"
-    summary = "The price is half the expected loss to later bidders, so it moves with each sale."
-    constraints = "any matroid"
-    bound = "2, up to an estimate, for random and given orders"
-    source = "Kleinberg and Weinberg (2012)"
-    samples_needed = "the distributions"
-    needs_distributions = True
-    comparison_based = False
-    alpha = 2.0
-    safe_orders = ("random", "given")
-    caveat = f"It holds up to the estimate of the prices, from {DRAWS:,} draws."
-    has_price_list = False
+class BalancedPrices(PythonPolicy):
+    entry = Entry(
+        "balanced-prices",
+        "The price is half the expected drop in the best weight that can still be added.",
+        fits=fits.MATROID,
+        knows=DISTRIBUTIONS,
+        truthful=True,
+        source=KLEINBERG,
+        bound="2, up to an estimate, for random and given orders",
+        default_reserve="lazy",
+    )
     constraint: Matroid
-    needs = Matroid
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        assert setting.population is not None
-        self._weights = setting.population.draw(stream(setting.seed, self.name), DRAWS)
+        self._weights = self.population.draw(stream(setting.seed, self.name), DRAWS)
         self._order = np.argsort(-self._weights, axis=1, kind="stable")
         self._prices: dict[frozenset[int], list[float]] = {}
 
+    def proofs(self) -> list[Proof]:
+        text = f"It holds up to the estimate of the prices, from {DRAWS:,} draws."
+        caveat = Caveat(Standing.ESTIMATED, text)
+        return [Proof(2, KLEINBERG, blind_orders_only=True, lazy=BY_COMPUTING, caveat=caveat)]
+
     def pricers(self, evidence: Evidence) -> Pricers:
-        return lambda trial: _MovingPricer(self)
+        return lambda trial: _Pricer(self)
 
     def prices_after(self, accepted: frozenset[int]) -> list[float]:
         prices = self._prices.get(accepted)
@@ -59,7 +71,7 @@ class BalancedPrices(Policy):
         return list(np.where(infeasible, np.inf, drop / 2).tolist())
 
 
-class _MovingPricer(Pricer):
+class _Pricer(Pricer):
     def __init__(self, policy: BalancedPrices) -> None:
         self._policy = policy
         self._accepted = frozenset[int]()

@@ -10,29 +10,34 @@ from fractions import Fraction
 
 import numpy as np
 
+from auctions import fits
 from auctions.coins import Flips
-from auctions.constraints.base import Constraint
 from auctions.constraints.matching import Matching
-from auctions.posted.base import AZAR, Evidence, Policy, Setting
+from auctions.evidence import Evidence
+from auctions.knowledge import Knowledge
+from auctions.posted.base import ListPolicy
 from auctions.price_list import PriceList, one_price_each
+from auctions.proofs import (
+    AZAR,
+    LazyReduction,
+    Proof,
+)
+from auctions.rule import Entry, Setting
 from auctions.solvers.bipartite import entry_prices
 
 
-class DegreeD(Policy):
-    name = "degree-d"
-    summary = "A third of the edges get an offer, at their critical weight among fresh samples."
-    constraints = "bipartite matching, unit demand"
-    bound = "6.75"
-    source = AZAR
-    samples_needed = "d²"
-    needs_distributions = takes_extra_samples = True
-    alpha = 6.75
-    regular_loss = 4  # the paper's table has 27
+class DegreeD(ListPolicy):
+    entry = Entry(
+        "degree-d",
+        "A third of the edges get an offer, at their critical weight among fresh samples.",
+        fits=fits.BIPARTITE,
+        knows=Knowledge(wording="d² samples"),
+        truthful=True,
+        source=AZAR,
+        bound="6.75",
+        default_reserve="lazy",
+    )
     constraint: Matching
-
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Matching) and constraint.left is not None
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -44,6 +49,11 @@ class DegreeD(Policy):
             numbers.append([seen[end] for end in (ends if ends[0] in left else ends[::-1])])
             seen.update(ends)
         self._vector = np.unique(numbers, axis=0, return_inverse=True)[1].ravel()
+        self.knows = Knowledge(samples=int(self._vector.max()) + 1)
+
+    def proofs(self) -> list[Proof]:
+        # For identical regular values the paper's table has 27.
+        return [Proof(6.75, AZAR, lazy=LazyReduction(compares_only=True, regular_loss=4))]
 
     def price_list(self, evidence: Evidence) -> PriceList:
         ends = self.constraint.ends

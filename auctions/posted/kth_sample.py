@@ -1,21 +1,37 @@
 """k identical units, all priced at the k-th largest sample."""
 
+from auctions import fits
 from auctions.constraints.uniform import Uniform
-from auctions.posted.base import Evidence, Policy
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
+from auctions.proofs import (
+    BY_COMPARING,
+    Proof,
+)
+from auctions.rule import Entry
 from auctions.sorting import kth_largest
 
+_SOURCE = "Nuti and Westbrook (2024)"
 
-class KthSample(Policy):
-    name = "kth-sample"
-    summary = "For k units, one price: the k-th largest sample, or 0 if there are fewer."
-    constraints = "uniform"
-    bound = "2"
-    source = "Nuti and Westbrook (2024)"
-    default_for = ("uniform",)
-    alpha = 2.0
+
+class KthSample(ListPolicy):
+    entry = Entry(
+        "kth-sample",
+        "For k units, one price: the k-th largest sample, or 0 if there are fewer.",
+        fits=fits.UNIFORM,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=_SOURCE,
+        bound="2",
+        default_for=("uniform",),
+        default_reserve="lazy",
+    )
     constraint: Uniform
-    needs = Uniform
+
+    def proofs(self) -> list[Proof]:
+        return [Proof(2, _SOURCE, lazy=BY_COMPARING)]
 
     def price_list(self, evidence: Evidence) -> PriceList:
         setter = kth_largest(evidence.samples, evidence.ties, self.constraint.units)

@@ -7,23 +7,37 @@
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
+from auctions import fits
 from auctions.constraints.matching import Matching
-from auctions.posted.base import PAPER, Evidence, Policy
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import PriceList, one_price_each, thresholds
+from auctions.proofs import (
+    PAPER,
+    LazyReduction,
+    Proof,
+)
+from auctions.rule import Entry
 from auctions.sorting import ascending
 
 
-class GreedyMatching(Policy):
-    name = "matching"
-    summary = "An edge must beat the samples that a greedy matching puts at its two ends."
-    constraints = "matching, unit demand"
-    bound = "32"
-    source = PAPER
-    default_for = ("matching", "unit-demand")
-    alpha = 32.0
-    proved_for_menus = True
+class GreedyMatching(ListPolicy):
+    entry = Entry(
+        "matching",
+        "An edge must beat the samples that a greedy matching puts at its two ends.",
+        fits=fits.MATCHING,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=PAPER,
+        bound="32",
+        default_for=("matching", "unit-demand"),
+        default_reserve="lazy",
+    )
     constraint: Matching
-    needs = Matching
+
+    def proofs(self) -> list[Proof]:
+        return [Proof(32, PAPER, lazy=LazyReduction(compares_only=True, covers_menus=True))]
 
     def price_list(self, evidence: Evidence) -> PriceList:
         order = ascending(evidence.samples, evidence.ties)

@@ -1,23 +1,31 @@
 """One item, priced at the largest sample."""
 
-from auctions.constraints.base import Constraint
-from auctions.constraints.uniform import Uniform
-from auctions.posted.base import Evidence, Policy
+from auctions import fits
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import PriceList, one_price_for_all, thresholds
+from auctions.proofs import BY_COMPARING, Proof
+from auctions.rule import Entry
+
+_SOURCE = "Rubinstein, Wang and Weinberg (2020)"
 
 
-class MaxSample(Policy):
-    name = "max-sample"
-    summary = "The price is the largest sample."
-    constraints = "single item"
-    bound = "2"
-    source = "Rubinstein, Wang and Weinberg (2020)"
-    default_for = ("single-item",)
-    alpha = 2.0
+class MaxSample(ListPolicy):
+    entry = Entry(
+        "max-sample",
+        "The price is the largest sample.",
+        fits=fits.ONE_ITEM,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=_SOURCE,
+        bound="2",
+        default_for=("single-item",),
+        default_reserve="lazy",
+    )
 
-    @classmethod
-    def fits(cls, constraint: Constraint) -> bool:
-        return isinstance(constraint, Uniform) and constraint.units == 1
+    def proofs(self) -> list[Proof]:
+        return [Proof(2, _SOURCE, lazy=BY_COMPARING)]
 
     def price_list(self, evidence: Evidence) -> PriceList:
         largest = self.constraint.optimum(evidence.samples, evidence.ties).winners

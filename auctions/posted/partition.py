@@ -4,80 +4,82 @@ Any one bidder from each part must be feasible. If that keeps 1/factor of the op
 `max-sample` in every part is (2 × factor)-competitive.
 """
 
-from fractions import Fraction
-
 import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints, kernel
-from auctions.coins import Flips
+from auctions import fits
 from auctions.constraints.matroid import Matroid
-from auctions.posted.base import AZAR, PAPER, Evidence, Policy, Setting
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
+from auctions.proofs import BY_COMPARING, PAPER, Caveat, Proof, Standing
+from auctions.rule import Entry, Setting
 from auctions.splits import make_split
-from auctions.splits.user import UserSplit
+from auctions.splits.user import SplitCode
 from auctions.ties import beats
 
 
-class _SellInParts(Policy):
-    constraints = "any matroid"
-    _loss = 2
-    needs = Matroid
+class SellInParts(ListPolicy):
+    constraint: Matroid
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, split: str | SplitCode | None = None) -> None:
         super().__init__(setting)
-        assert isinstance(self.constraint, Matroid)
-        self.split = make_split(setting.split, self.constraint)
-        self.coins = self.split.coins
-        factor = self.split.factor
-        self.alpha = None if factor is None else float(self._loss * factor)
-        if isinstance(self.split, UserSplit):
-            self.runs_user_code = True
-            self.caveat = "It rests on the factor declared for the split, which is not checked."
+        self.split = make_split(split, self.constraint)
+        self.coins, self.runs_user_code = self.split.coins, isinstance(split, SplitCode)
         self._resources = unit_resources(NESTED, np.arange(self.split.parts))
+
+    def losing(self, loss: int, source: str) -> list[Proof]:
+        """The proof that selling in the parts loses this much more than the split does."""
+        if self.split.factor is None:
+            return []
+        declared = "It rests on the factor declared for the split, which is not checked."
+        caveat = Caveat(Standing.DECLARED, declared) if self.runs_user_code else None
+        return [Proof(float(loss * self.split.factor), source, lazy=BY_COMPARING, caveat=caveat)]
 
     def price_list(self, evidence: Evidence) -> PriceList:
         part = self.split.assign(evidence)
-        return self._priced(part, np.ones(part.shape, np.bool_), part, evidence)
+        return self.priced(part, np.ones(part.shape, np.bool_), part, evidence)
 
-    def _priced(self, part: Ints, counted: Flags, offered: Ints, evidence: Evidence) -> PriceList:
+    def priced(self, part: Ints, counted: Flags, offered: Ints, evidence: Evidence) -> PriceList:
         setters = _largest(part, counted, self.split.parts, evidence.samples, evidence.ties)
         price, tie = thresholds(setters, evidence.samples, evidence.ties)
         return PriceList(offered, np.ones_like(part[0]), price, tie, self._resources)
 
 
-class Partition(_SellInParts):
-    name = "partition"
-    summary = "Split the bidders into parts, and price each part at its largest sample."
-    bound = "2 × the split's factor"
-    source = PAPER
-    takes_split = True
+class PartitionPolicy(SellInParts):
+    entry = Entry(
+        "partition",
+        "Split the bidders into parts, and price each part at its largest sample.",
+        fits=fits.MATROID,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=PAPER,
+        bound="2 × the split's factor",
+        default_reserve="lazy",
+    )
+
+    def proofs(self) -> list[Proof]:
+        return self.losing(2, PAPER)
 
 
-class DensityPartition(_SellInParts):
-    name = "density-partition"
-    summary = "`partition` with the density split."
-    bound = "2γ"
-    source = PAPER
+class DensityPartition(SellInParts):
+    entry = Entry(
+        "density-partition",
+        "`partition` with the density split.",
+        fits=fits.MATROID,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=PAPER,
+        bound="2γ",
+        default_reserve="lazy",
+    )
 
     def __init__(self, setting: Setting) -> None:
-        super().__init__(setting._replace(split="density"))
+        super().__init__(setting, "density")
 
-
-class SecretaryPartition(_SellInParts):
-    name = "secretary-partition"
-    summary = "In each part, a random half of the bidders set the price and the rest may buy."
-    bound = "4 × the split's factor"
-    source = AZAR
-    takes_split = True
-    _loss = 4
-
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting)
-        self.coins = (*self.coins, Flips(self.constraint.bidders, Fraction(1, 2)))
-
-    def price_list(self, evidence: Evidence) -> PriceList:
-        part, aside = self.split.assign(evidence), evidence.coins[-1] == 1
-        return self._priced(part, aside, np.where(aside, NO_OPTION, part), evidence)
+    def proofs(self) -> list[Proof]:
+        return self.losing(2, PAPER)
 
 
 @kernel

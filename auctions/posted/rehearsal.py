@@ -8,8 +8,11 @@ import math
 
 import numpy as np
 
+from auctions import fits
 from auctions.constraints.uniform import Uniform
-from auctions.posted.base import AZAR, Evidence, Policy
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import (
     FIRST_FREE,
     PriceList,
@@ -17,17 +20,25 @@ from auctions.price_list import (
     thresholds,
     unit_resources,
 )
+from auctions.proofs import (
+    AZAR,
+)
+from auctions.rule import Entry
 from auctions.sorting import ascending
 
 
-class Rehearsal(Policy):
-    name = "rehearsal"
-    summary = "Each unit has a threshold from the top samples; a bidder fills the highest it beats."
-    constraints = "uniform"
-    bound = "tends to 1 as k grows; no constant shown"
-    source = AZAR
+class Rehearsal(ListPolicy):
+    entry = Entry(
+        "rehearsal",
+        "Each unit has a threshold from the top samples; a bidder fills the highest it beats.",
+        fits=fits.UNIFORM,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source=AZAR,
+        bound="tends to 1 as k grows; no constant shown",
+        default_reserve="lazy",
+    )
     constraint: Uniform
-    needs = Uniform
 
     def price_list(self, evidence: Evidence) -> PriceList:
         units, bidders = self.constraint.units, self.constraint.bidders

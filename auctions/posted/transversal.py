@@ -10,17 +10,24 @@ A lower bid can then win where a higher one loses, so the rule is not truthful.
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
+from auctions import fits
 from auctions.constraints.transversal import Transversal
-from auctions.posted.base import PAPER, Evidence, Policy
+from auctions.evidence import Evidence
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import ListPolicy
 from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources
+from auctions.proofs import (
+    BY_COMPARING,
+    PAPER,
+    Proof,
+)
+from auctions.rule import Entry
 from auctions.sorting import ascending
 
 
-class _SlotThresholds(Policy):
-    constraints = "transversal"
+class _SlotThresholds(ListPolicy):
     constraint: Transversal
     _rule: int
-    needs = Transversal
 
     def price_list(self, evidence: Evidence) -> PriceList:
         start, slot = self.constraint.start, self.constraint.slot
@@ -32,21 +39,33 @@ class _SlotThresholds(Policy):
 
 
 class FirstBeatenSlot(_SlotThresholds):
-    name = "transversal"
-    summary = "A bidder goes to the first slot whose threshold it beats, even if that is taken."
-    bound = "8"
-    source = PAPER
-    alpha = 8.0
-    truthful = False
+    entry = Entry(
+        "transversal",
+        "A bidder goes to the first slot whose threshold it beats, even if that is taken.",
+        fits=fits.TRANSVERSAL,
+        knows=ONE_SAMPLE,
+        truthful=False,
+        source=PAPER,
+        bound="8",
+        default_reserve="lazy",
+    )
     _rule = FIRST_BEATEN
+
+    def proofs(self) -> list[Proof]:
+        return [Proof(8, PAPER, lazy=BY_COMPARING)]
 
 
 class FirstFreeSlot(_SlotThresholds):
-    name = "transversal-posted"
-    summary = "A bidder takes the first free slot whose threshold it beats, at the lowest price."
-    bound = "none proved"
-    source = "a truthful variant of `transversal`"
-    default_for = ("transversal",)
+    entry = Entry(
+        "transversal-posted",
+        "A bidder takes the first free slot whose threshold it beats, at the lowest price.",
+        fits=fits.TRANSVERSAL,
+        knows=ONE_SAMPLE,
+        truthful=True,
+        source="a truthful variant of `transversal`",
+        default_for=("transversal",),
+        default_reserve="lazy",
+    )
     _rule = FIRST_FREE
 
 

@@ -3,14 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from agents.support.compiled import Ints
 from auctions.coins import Coins
 from auctions.constraints.matroid import Matroid
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
+from auctions.evidence import Evidence
 
 NO_PART = -1
 
@@ -33,5 +31,5 @@ class Split(ABC):
         return matroid.kind in cls.default_for
 
     @abstractmethod
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         """Each bidder's part or `NO_PART`, with a row for each trial."""

@@ -6,7 +6,6 @@
 """
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from agents.support.compiled import Ints
 from agents.support.errors import InputError
 from auctions.coins import Dice
 from auctions.constraints.matroid import NO_RIVAL, Matroid
+from auctions.evidence import Evidence
 from auctions.solvers.covering import fractional_cover
 from auctions.splits.base import NO_PART, Split
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
 
 MOST_BIDDERS = 2000
 
@@ -46,7 +43,7 @@ class DensitySplit(Split):
         place_in_set = np.where(cover, np.cumsum(cover, axis=1) - 1, NO_PART)
         self._parts_of_set: Ints = np.where(leader != NO_PART, place_in_set[:, leader], NO_PART)
 
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         return np.ascontiguousarray(self._parts_of_set[evidence.coins[0][:, 0].astype(np.int64)])
 
 

@@ -4,8 +4,6 @@ One column from each part forms a triangular matrix, so it is independent. A gra
 vertices.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine
@@ -13,12 +11,10 @@ from auctions.coins import Shuffle
 from auctions.constraints.graphic import Graphic
 from auctions.constraints.linear import Linear
 from auctions.constraints.matroid import Matroid
+from auctions.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
 
 NO_NEGATIVE_INDICES = True
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
 
 
 class _FirstRow(Split):
@@ -28,7 +24,7 @@ class _FirstRow(Split):
         self._start = np.searchsorted(columns, np.arange(bidders + 1))
         self._row = np.ascontiguousarray(row_of_entry)
 
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         places = evidence.coins[0]
         part = np.empty((len(places), len(self._start) - 1), np.int64)
         _first_rows(self._start, self._row, places, part)

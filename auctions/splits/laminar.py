@@ -7,7 +7,6 @@
 """
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +14,8 @@ from agents.support.compiled import Flags, Ints, kernel
 from auctions.coins import Flips
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
+from auctions.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
 
 
 class NearestAnchor(Split):
@@ -39,7 +36,7 @@ class NearestAnchor(Split):
         self.coins = (Flips(matroid.bidders, 1 / math.sqrt(3)),)
         self._line, self._span = _line_up(matroid)
 
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         matroid, aside = self._matroid, evidence.coins[0] == 1
         seen = np.where(aside, evidence.samples, -np.inf)
         anchor = matroid.best_basis(seen, evidence.ties).member & aside

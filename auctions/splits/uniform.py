@@ -1,7 +1,6 @@
 """k units: each bidder joins one of k parts at random."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +8,8 @@ from agents.support.compiled import Ints, kernel
 from auctions.coins import Dice
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.uniform import Uniform
+from auctions.evidence import Evidence
 from auctions.splits.base import Split
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
 
 
 class RandomParts(Split):
@@ -28,7 +25,7 @@ class RandomParts(Split):
         self.factor = 1 if matroid.units == 1 else math.e / (math.e - 1)
         self.coins = (Dice(matroid.bidders, matroid.units),)
 
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         rolls = evidence.coins[0].astype(np.int64)
         return rolls if self._units == self.parts else _named_by_member(rolls, self._units)
 

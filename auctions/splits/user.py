@@ -5,17 +5,15 @@
 
 import numbers
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import UserCodeError, call_user, name_of
 from auctions.constraints.matroid import Matroid
+from auctions.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
-
-if TYPE_CHECKING:
-    from auctions.posted.base import Evidence
 
 
 class SplitCode(NamedTuple):
@@ -30,7 +28,7 @@ class UserSplit(Split):
         self._matroid, self._function = matroid, code.function
         self.factor, self.parts = code.factor, max(1, matroid.rank)
 
-    def assign(self, evidence: "Evidence") -> Ints:
+    def assign(self, evidence: Evidence) -> Ints:
         part = np.full((evidence.trials, self._matroid.bidders), NO_PART, np.int64)
         spot_check = np.random.default_rng(0)
         for trial in range(evidence.trials):
@@ -42,7 +40,7 @@ class UserSplit(Split):
                 part[trial, members] = index
         return part
 
-    def _parts(self, evidence: "Evidence", trial: int) -> list[list[int]]:
+    def _parts(self, evidence: Evidence, trial: int) -> list[list[int]]:
         samples, seen = evidence.ranked_samples(trial), set()
 
         def peek(bidder: int) -> float:

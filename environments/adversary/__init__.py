@@ -1,5 +1,6 @@
 """The almighty adversary, who knows every draw and coin and makes the objective least."""
 
+from auctions.posted.base import Policy
 from auctions.price_list import FIRST_FREE, MATCHING, PriceList
 from environments.adversary.choice_search import worst_choices
 from environments.adversary.contenders import by_contribution
@@ -9,11 +10,12 @@ from environments.conditions import Conditions
 from environments.orders import Orders
 
 
-def worst_orders(prices: PriceList, bids: Bids, conditions: Conditions, menus: bool) -> Orders:
+def worst_orders(policy: Policy, prices: PriceList, bids: Bids, conditions: Conditions) -> Orders:
+    menus = policy.constraint.has_menus
     revenue, budget = conditions.objective == "revenue", conditions.search_budget
     if menus or prices.resources.rule == FIRST_FREE:
         return worst_choices(prices, bids, revenue, menus, budget)
-    orders, contribution = by_contribution(prices, bids, revenue)
+    orders, contribution = by_contribution(prices, bids, revenue, policy.equals_come_by_number)
     if prices.resources.rule == MATCHING:
         lightest_maximal_matchings(prices.resources.uses, orders, contribution, budget)
     return orders

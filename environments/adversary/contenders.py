@@ -15,11 +15,13 @@ from environments.bids import Bids, face
 from environments.orders import Orders
 
 
-def by_contribution(prices: PriceList, bids: Bids, revenue: bool) -> tuple[Orders, Floats]:
+def by_contribution(
+    prices: PriceList, bids: Bids, revenue: bool, by_number: bool
+) -> tuple[Orders, Floats]:
     """The contenders in ascending order of what they add to the objective, and those amounts."""
     bidders, count, welfare, payment = _contenders(prices, bids)
     objective, other = (payment, welfare) if revenue else (welfare, payment)
-    order = ascending(objective, other)
+    order = ascending(objective, bidders.astype(np.float64) if by_number else other)
     _arrange(order, count, bidders, objective, other)
     return Orders(order, count, np.ones(len(count), np.bool_)), other
 

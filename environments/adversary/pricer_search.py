@@ -6,10 +6,10 @@ every arrival is branched on. Past the budget of quotes, the best order found st
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from auctions.constraints.matroid import Matroid
-from auctions.posted.base import Policy
+from auctions.posted.base import FixedPolicy, Policy
 from auctions.seller import Answer, Seller
 from auctions.visits import Visit
 from environments.conditions import Conditions
@@ -41,10 +41,14 @@ class PricerSearch:
         self._least, self._best = math.inf, list[int]()
         self._quotes_are_pure = True
 
-    def worst_order(self) -> tuple[list[int], bool]:
-        """The order, and whether it is provably the worst."""
-        buyers = range(len(self._menus))
-        if self._policy.fixed_prices and isinstance(self._policy.constraint, Matroid):
+    def worst_order(self, absent: Container[int]) -> tuple[list[int], bool]:
+        """The order, and whether it is provably the worst. `absent` bidders stand last."""
+        away = [b for b, menu in enumerate(self._menus) if menu and menu[0] in absent]
+        order, exact = self._worst_of(sorted(set(range(len(self._menus))).difference(away)))
+        return order + away, exact
+
+    def _worst_of(self, buyers: list[int]) -> tuple[list[int], bool]:
+        if isinstance(self._policy, FixedPolicy) and isinstance(self._policy.constraint, Matroid):
             amounts = self._hoped_for(self._new_seller(), buyers)
             return sorted(buyers, key=amounts.__getitem__), True
         by_value = sorted(

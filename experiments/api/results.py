@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from experiments.files import folders
 from experiments.reporting.spreadsheet import to_csv
-from experiments.results.findings import Findings
+from experiments.results.findings import EXTRAS, Findings
 from experiments.results.record import read_record
 
 if TYPE_CHECKING:
@@ -15,10 +15,31 @@ if TYPE_CHECKING:
 
 
 class Results(Findings):
-    """`table` has a row for each sweep point and mechanism. `notices` qualify it."""
+    """What `run` and `load` return. It shows as a summary at a prompt and in a notebook.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each sweep point and mechanism, with means, ratios, intervals and guarantees.
+    title : str
+    swept : list of str
+        The swept keys, which are the table's first columns.
+    notices : list of str
+        What a reader should know before trusting the table.
+    record : dict
+        The contents of `run.json`.
+    """
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write results.csv, run.json, the plots and report.html, and return the report's path."""
+        """Write results.csv, run.json, the plots and report.html, and return the report's path.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if it is missing.
+        overwrite : bool
+            Whether earlier results there may be replaced.
+        """
         from experiments.reporting.report import write_report
 
         folder = Path(folder)
@@ -29,7 +50,15 @@ class Results(Findings):
         return write_report(self, folder, replacing=overwrite)
 
     def plot(self, measure: str = "revenue", ax: "Axes | None" = None) -> "Axes":
-        """Plot "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff"."""
+        """Draw one of the report's plots, and return its axes.
+
+        Parameters
+        ----------
+        measure : str
+            "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff".
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        """
         from experiments.reporting.plots import plot
 
         return plot(self, measure, ax)
@@ -48,4 +77,5 @@ class Results(Findings):
 def load(folder: str | os.PathLike[str]) -> Results:
     """The `Results` that a run stored in `folder`. None of the study's code or data is needed."""
     record, table = read_record(Path(folder))
-    return Results(record["title"], table, record["swept"], record["notices"], record.copy)
+    extras = {key: record[key] for key in EXTRAS if key in record}
+    return Results(record["title"], table, record["swept"], record["notices"], record.copy, extras)

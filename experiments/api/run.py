@@ -3,41 +3,74 @@
 import os
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from agents.support.errors import InputError, located
 from experiments.api.results import Results, load
 from experiments.files import folders
-from experiments.results.record import details_of
+from experiments.results.notices import notices_of
+from experiments.results.record import details_of, extras_of
 from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
 from experiments.running.runner import fill
 from experiments.running.tally import Tally
-from experiments.study.keys import DrawKeys
-from experiments.study.load import Study, load_study
-from experiments.study.source import StudySource
+from experiments.study.fingerprint import is_of
+from experiments.study.load import load_study
+from experiments.study.reading import StudySource
+from experiments.study.study import Study
 
 
 def run(
     study: StudySource | Study = None,
     *,
     workers: int | None = None,
-    scheduler: Any = None,
-    client: Any = None,
+    scheduler: object = None,
+    client: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     resume: bool = False,
     progress: bool | None = None,
-    **keys: Any,
+    **keys: object,
 ) -> Results:
-    """Simulate a study, given as a path, a dict or keywords. Keywords override the study's keys.
+    """Simulate a study, or replay a log, and compare its mechanisms on the same draws.
 
-    `workers` defaults to all cores. `scheduler` is a Dask address or client, as is `client`.
-    With `out`, the results are saved in that folder, and `resume` finishes a run broken off there.
+    Parameters
+    ----------
+    study : path or dict, optional
+        A study file, or a dict of the same shape.
+    workers : int, optional
+        By default, all cores. The table does not depend on it.
+    scheduler, client : optional
+        A Dask scheduler's address, a client or a cluster, on which to run instead.
+    out : path, optional
+        A folder for the table, plots and report. Without it nothing is written.
+    overwrite : bool
+        Whether earlier results in `out` may be replaced.
+    resume : bool
+        Finish a run that broke off in `out`.
+    progress : bool, optional
+        Whether to show a progress bar; by default, only on a terminal.
+    **keys
+        Keys of the study, such as `constraint`, `values`, `mechanisms`, `sweep`, `trials` and
+        `seed`. They override those of `study`.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> from experiments import run
+    >>> table = run(
+    ...     constraint={"kind": "single-item", "bidders": 2},
+    ...     values="uniform",
+    ...     mechanisms=[{"policy": "second-price", "reserve": 0.5}],
+    ... ).table
+    >>> table.set_index("mechanism").revenue.round(2).to_dict()
+    {'second-price + reserve 0.5': 0.42, 'vcg': 0.33, 'myerson': 0.42}
     """
     loaded = load_study(study, keys)
     with located(loaded.file):
-        if any(point.population is None for point in loaded.points):
+        if any(point.source is None for point in loaded.points):
             raise InputError("a run draws from [values], which is missing. Add it, or use trace.")
     if resume and (out is None or overwrite):
         raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
@@ -61,8 +94,8 @@ def run(
             checkpoint.save_or_withdraw()
         raise
     table, swept = make_table(tallies), list(loaded.points[0].swept)
-    notices, details = _notices(loaded, tallies), partial(details_of, loaded)
-    results = Results(loaded.title, table, swept, notices, details)
+    notices, details = notices_of(loaded, tallies), partial(details_of, loaded)
+    results = Results(loaded.title, table, swept, notices, details, extras_of(loaded, tallies))
     if folder is not None and checkpoint is not None:
         results.save(folder, overwrite=True)
         checkpoint.remove()
@@ -73,18 +106,6 @@ def _already_finished(folder: Path, study: Study) -> Results:
     if not (folder / folders.RECORD).exists():
         raise InputError(f"there is no run to resume in {folder}. Run it without --resume.")
     results = load(folder)
-    if results.record["fingerprint"] != study.fingerprint:
+    if not is_of(study, results.record["fingerprint"]):
         raise InputError(f"cannot resume {folder}: the study or its input files have changed.")
     return results
-
-
-def _notices(study: Study, tallies: list[Tally]) -> list[str]:
-    notices = study.notices
-    if study.keys[0].draw != DrawKeys():
-        notices.append("[draw] is for trace, audit and certify, so this run ignored it.")
-    factors = (point.conditions.strategy.factors for point in study.points)
-    if any(each is not None and each.max() > 1 for each in factors):
-        notices.append("`shading` is above 1, so bidders bid and may pay more than their values.")
-    if any(tally.point.precision and not tally.precise_enough for tally in tallies):
-        notices.append("The run reached `trials` before every interval was within `precision`.")
-    return notices

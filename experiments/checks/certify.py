@@ -2,51 +2,84 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agents.support.compiled import Floats
-from agents.support.errors import InputError, located
-from auctions.mechanism import Mechanism
-from auctions.posted.known_price import MedianPrice
+from agents.support.errors import InputError
+from auctions.guarantees import bound_on_pairs
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
-from experiments.study.load import Study, load_study
-from experiments.study.source import StudySource
+from experiments.study.load import load_study
+from experiments.study.point import SweepPoint
+from experiments.study.reading import StudySource
+from experiments.study.study import Study
+
+Cells = dict[str, object]
 
 
-def certify(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
-    """For each mechanism, without reserves, the ratio on the pairs (draw.values, draw.samples).
+def certify(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
+    """Each policy's exact ratio, without reserves, on the pairs (draw.values, draw.samples).
 
     It averages over which of each pair is the value, and over the policy's coins and the
     tie-breakers, each case under its worst order or under `draw.order`.
+
+    Parameters
+    ----------
+    study : path or dict, optional
+    **keys
+        Keys of the study, which override those of `study`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each mechanism. One that cannot be enumerated has no numbers, and `skipped`
+        says why. If none can be, that is an error.
+
+    Examples
+    --------
+    >>> from experiments import certify
+    >>> item, draw = {"kind": "single-item", "bidders": 2}, {"values": [4, 3], "samples": [2, 1]}
+    >>> certify(constraint=item, draw=draw).fraction[0]
+    '13/7'
     """
     loaded = load_study(study, keys)
     point = loaded.points[0]
     with loaded.at(point):
-        if not point.mechanisms:
-            raise InputError("there is no mechanism to certify.")
-        enumerations = []
-        for mechanism in point.mechanisms:
-            with located(mechanism.name):
-                enumerations.append(Enumeration(mechanism, point.draw.order))
-        draws = point.single_trial(point.draw.trial)
-        pairs = np.vstack([draws.values, draws.samples])
-        rows = [
-            exact_row(mechanism, enumeration, pairs)
-            | {"order": "given" if point.draw.order else "almighty"}
-            for mechanism, enumeration in zip(point.mechanisms, enumerations, strict=True)
-        ]
-    return pd.DataFrame(rows)
+        draws, mechanisms = point.single_trial(point.draw.trial, point.mechanisms)
+
+        def certified(index: int) -> Cells:
+            enumeration = Enumeration(mechanisms[index], point.draw.order)
+            row = exact_row(enumeration, np.vstack([draws.values, draws.samples]))
+            return row | {"order": enumeration.conditions.order_name}
+
+        return each_that_can(point, certified, "certify")
 
 
-def exact_row(mechanism: Mechanism, enumeration: Enumeration, pairs: Floats) -> dict[str, Any]:
-    policy = mechanism.policy
-    if isinstance(policy, MedianPrice) and policy.price in pairs:
+def each_that_can(point: SweepPoint, check: Callable[[int], Cells], verb: str) -> pd.DataFrame:
+    """A mechanism that `check` refuses is named, and does not stop the others."""
+    if not point.mechanisms:
+        raise InputError(f"there is no mechanism to {verb}.")
+    rows, refusals = [], []
+    for index, mechanism in enumerate(point.mechanisms):
+        try:
+            rows.append(check(index) | {"skipped": ""})
+        except InputError as error:
+            refusals.append(error)
+            rule: Cells = {"policy": mechanism.rule.name, "truthful": mechanism.rule.truthful}
+            rows.append({"mechanism": mechanism.name, "skipped": str(error), **rule})
+    if len(refusals) == len(rows):
+        raise type(refusals[0])(" ".join(f"{row['mechanism']}: {row['skipped']}" for row in rows))
+    return pd.DataFrame(rows, columns=list(next(row for row in rows if not row["skipped"])))
+
+
+def exact_row(enumeration: Enumeration, pairs: Floats) -> Cells:
+    policy = enumeration.policy
+    if policy.mixes_at is not None and policy.mixes_at in pairs:
         raise InputError(
-            f"{policy.name} sells at its price {policy.price:g} only with some probability, "
+            f"{policy.name} sells at its price {policy.mixes_at:g} only with some probability, "
             "which is not enumerated. Move the equal numbers a little above or below it."
         )
     ties = _tie_orders(pairs, enumeration.most_cases // enumeration.cases)
@@ -58,14 +91,12 @@ def exact_row(mechanism: Mechanism, enumeration: Enumeration, pairs: Floats) -> 
         raise InputError(f"{policy.name} gave two answers; it must draw only from its `rng`.")
     optimum = _expected(optimum_wins(policy.constraint, instances[:1], ties[:1]), pairs)
     ratio = optimum / welfare if welfare else math.inf if optimum else math.nan
-    # A bound for known distributions says nothing about fixed pairs.
-    proved = policy.alpha is not None and not policy.needs_distributions
     return {
-        "mechanism": mechanism.name,
+        "mechanism": enumeration.name,
         "welfare": float(welfare),
         "optimum": float(optimum),
         "ratio": float(ratio),
-        "guarantee": policy.alpha if proved else math.nan,
+        "guarantee": bound_on_pairs(policy, enumeration.conditions.order_traits) or math.nan,
         "fraction": str(ratio) if isinstance(ratio, Fraction) else "",
         "policy": policy.name,
         "truthful": policy.truthful,

@@ -18,14 +18,12 @@ from agents.support.errors import InputError
 from auctions.coins import Chance
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
-from auctions.mechanism import Mechanism
-from auctions.posted.base import Evidence
-from auctions.posted.exchange import Exchange
-from auctions.reserves import RESERVES
+from auctions.posted.base import MovingPolicy, PythonPolicy
+from auctions.reserves import NO_RESERVE
 from auctions.sales import Sales
-from auctions.sorting import ascending
-from environments.auction import Auction
 from environments.conditions import Conditions
+from environments.mechanisms.base import Mechanism
+from environments.mechanisms.posted import PostedMechanism
 from experiments.checks.scripted_rng import ScriptedRng
 
 MOST_COMPILED_CASES = 1 << 24
@@ -49,33 +47,45 @@ class _NoRng:
 class _Cases(Draws):
     """Fixed draws, in which the user's code gets a scripted generator."""
 
+    opens_the_run = False
     script: list[int] | None = None
     limit: int | None = None
     last_rng: Any = None
 
-    def trial_stream(self, purpose: str, trial: int) -> Any:
+    def chunk_stream(self, purpose: str) -> Any:
         self.last_rng = _NoRng() if self.script is None else ScriptedRng(self.script, self.limit)
         return self.last_rng
+
+    def trial_stream(self, purpose: str, trial: int) -> Any:
+        return self.chunk_stream(purpose)
 
 
 class Enumeration:
     """One policy without reserves, under the worst order or a fixed one."""
 
     def __init__(self, mechanism: Mechanism, order: tuple[int, ...] | None = None) -> None:
-        self.policy = policy = mechanism.policy
-        self.constraint = policy.constraint
-        self._mechanism = dataclasses.replace(mechanism, reserve=RESERVES["none"])
-        budget = _COMPILED_BUDGET if policy.has_price_list else _PYTHON_BUDGET
-        self._conditions = Conditions(order or "almighty", search_budget=budget)
-        self._by_greedy = isinstance(policy, Exchange) and not policy.has_price_list and not order
-        self.compiled = (policy.has_price_list or self._by_greedy) and not policy.runs_user_code
-        if policy.takes_extra_samples:
+        if not isinstance(mechanism, PostedMechanism):
+            raise InputError("it hears every bid first, and exact ratios are for posted prices.")
+        self.name, self.policy = mechanism.name, mechanism.rule
+        policy, self.constraint = self.policy, self.policy.constraint
+        if policy.knows.samples > 1:
+            samples = (policy.entry and policy.entry.knows.wording) or policy.knows
             raise InputError(
-                f"{policy.name} takes {policy.samples_needed} samples, "
-                "and an exact ratio fixes just one for each bidder."
+                f"{policy.name} takes {samples}, and an exact ratio fixes just one for each bidder."
             )
+        in_python = isinstance(policy, PythonPolicy)
+        budget = _PYTHON_BUDGET if in_python else _COMPILED_BUDGET
+        self.conditions = Conditions(order or "almighty", search_budget=budget)
+        self._mechanism = dataclasses.replace(
+            mechanism, reserve=NO_RESERVE, conditions=self.conditions
+        )
+        self.compiled = not policy.runs_user_code and not in_python
         self.most_cases = MOST_COMPILED_CASES if self.compiled else MOST_PYTHON_CASES
         bidders = self.constraint.bidders
+        self.orders = 1
+        if isinstance(policy, MovingPolicy) and not order:  # each order is played out
+            self.orders = math.factorial(min(bidders, 20))
+            self.most_cases = max(1, self.most_cases // self.orders)
         log_coins = sum(coins.log_outcomes for coins in policy.coins)
         if bidders * math.log(2) + log_coins > math.log(self.most_cases) + 1e-9:
             coins = f" times about 10^{log_coins / math.log(10):.1f} coin outcomes" * (
@@ -83,7 +93,8 @@ class Enumeration:
             )
             raise InputError(
                 f"{policy.name} on {bidders:,} bidders has 2^{bidders} cases{coins}, and at most "
-                f"{self.most_cases:,} can be enumerated. Use fewer bidders, or `run`."
+                f"{self.most_cases:,} can be enumerated. Use fewer bidders, "
+                f"{'a fixed `draw.order`, ' * (self.orders > 1)}or `run`."
             )
         outcomes = list(itertools.product(*(coins.outcomes() for coins in policy.coins)))
         chances = [math.prod((chance for _, chance in each), start=1) for each in outcomes]
@@ -125,7 +136,7 @@ class Enumeration:
                 self._cases_left = left - 1
                 cases = self._cases({name: array[rows] for name, array in fixed.items()})
                 cases.script = script
-                Auction(self._mechanism, self._conditions, cases).seller(0)
+                self._mechanism.auction(cases).seller(0)
                 rng = cases.last_rng
                 cases.limit = len(rng.outcomes)
                 yield rows, rng.chance, self._winners(cases)
@@ -137,25 +148,13 @@ class Enumeration:
         return _Cases(None, self.constraint.bidders, 0, size=len(fixed["values"]), fixed=fixed)
 
     def _winners(self, cases: _Cases) -> Flags:
-        if self._by_greedy:
-            return self._exchange_winners(cases)
-        engine = "batch" if self.policy.has_price_list else "simpy"
-        played = Auction(self._mechanism, self._conditions, cases).play(engine)
-        if self._conditions.almighty and not played.exact.all():
+        played = self._mechanism.play(cases)
+        if self.conditions.almighty and not np.all(played.exact):
             raise InputError(
                 f"the worst order for {self.policy.name} could not be proved in every case. "
                 "Use fewer bidders, and keep a policy's state on `self`."
             )
         return _as_flags(played.sales, self.constraint.bidders)
-
-    def _exchange_winners(self, cases: _Cases) -> Flags:
-        """The lightest basis of the contenders, without a SimPy market for each case."""
-        assert isinstance(self.policy, Exchange)
-        price, tie = self.policy.prices(Evidence(cases, self.policy))
-        values, ties = cases.values, cases.value_ties
-        contends = (values > price) | ((values == price) & (ties > tie))
-        order = ascending(np.where(contends, values, np.inf), ties)
-        return np.where(contends, self.policy.constraint.greedy(order).member, False)
 
 
 def optimum_wins(constraint: Constraint, instances: Floats, ties: Floats) -> Wins:

@@ -8,19 +8,24 @@ of outcome between two tried bids is traced to its source by bisection.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import partial, singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
+from agents.strategies import Strategy
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
-from auctions.sealed.benchmarks import run_benchmark
 from auctions.seller import Seller
 from auctions.visits import Visit
-from environments.auction import Auction
+from environments.mechanisms.auction import Auction
+from environments.mechanisms.base import Mechanism
+from environments.mechanisms.posted import PostedAuction
+from environments.mechanisms.sealed import SealedAuction
+from experiments.study.point import SweepPoint
 
 LIE, INFEASIBLE, OVERCHARGE = "profitable lie", "infeasible winners", "payment above the bid"
+NUMBERS = ("values", "samples", "reserves")
 MOST_BUYERS = 100
 """In a larger auction, a random choice of this many buyers is tried in each trial."""
 _ROUNDING = 1e-10
@@ -39,10 +44,24 @@ class Violation(NamedTuple):
     gain: float = math.nan
 
 
-def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Violation]:
+def honest_auction(point: SweepPoint, mechanism: Mechanism, trial: int) -> Auction:
+    """That trial without time, and with bids that equal the values."""
+    honest = mechanism.under(timing=None, strategy=Strategy(factors=np.array(1.0)))
+    draws, [ready] = point.single_trial(trial, [honest])
+    draws.fixed = {key: numbers for key, numbers in draws.fixed.items() if key != "bids"}
+    return ready.auction(draws)
+
+
+@singledispatch
+def violations(auction: Auction, order: Sequence[int]) -> Iterator[Violation]:
+    raise NotImplementedError
+
+
+@violations.register
+def _in_turn(auction: PostedAuction, order: Sequence[int]) -> Iterator[Violation]:
     constraint, values = auction.constraint, auction.bids.value[0].tolist()
-    seller, picked = auction.seller(0), list[int]()
-    transparent = seller.pricer.thresholds(0) is not None
+    seller, heard = auction.seller(0), list[int]()
+    transparent = auction.seller(0).pricer.thresholds(0) is not None
     tried, sold = _some_buyers(auction.draws, constraint), Payments()
 
     def serve(seller: Seller, buyer: int, lie: Lie) -> list[Visit]:
@@ -61,8 +80,7 @@ def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Vio
         ]
 
     for buyer in order:
-        menu = constraint.menu(buyer)
-        known = {bidder: seller.pricer.thresholds(bidder) or [] for bidder in menu}
+        known = {b: seller.pricer.thresholds(b) or [] for b in constraint.menu(buyer)}
         visits = serve(seller, buyer, {})
         if buyer in tried:
             thresholds = {}
@@ -70,30 +88,34 @@ def mechanism_violations(auction: Auction, order: Sequence[int]) -> Iterator[Vio
                 own = [visit.price, visit.reserve, *known[visit.bidder]]
                 guesses = [] if transparent else _numbers_near(auction.draws, visit.bidder)
                 thresholds[visit.bidder] = own + guesses
-            yield from _probe(constraint, values, thresholds, partial(outcomes, picked, buyer))
+            yield from _probe(constraint, values, thresholds, partial(outcomes, heard, buyer))
         sold.update({visit.bidder: visit.payment for visit in visits if visit.won})
-        if not transparent or any(visit.reached_policy for visit in visits):
-            picked.append(buyer)
+        moved = seller.pricer.hears_losers or any(visit.reached_policy for visit in visits)
+        if moved or not transparent:
+            heard.append(buyer)
 
 
-def benchmark_violations(name: str, constraint: Constraint, draws: Draws) -> Iterator[Violation]:
-    values = draws.values[0].tolist()
+@violations.register
+def _all_at_once(auction: SealedAuction, order: Sequence[int]) -> Iterator[Violation]:
+    constraint, draws, mechanism = auction.constraint, auction.draws, auction.mechanism
+    values, reserves = draws.values[0].tolist(), auction.reserves[0].tolist()
+    auction.sell(draws.values)  # so that `draws` holds every number that the rule uses
 
     def outcomes(lies: list[Lie]) -> list[Payments]:
         bids = np.tile(draws.values, (len(lies), 1))
         for row, lie in zip(bids, lies, strict=True):
             row[list(lie)] = list(lie.values())
-        sales = run_benchmark(name, constraint, draws, bids)
+        sales = mechanism.auction(draws.with_rows([draws.rows[0]] * len(lies))).sell(bids)
         return [sales.of_trial(row) for row in range(len(lies))]
 
+    high = 4 * max(values + reserves) + 1e-300
     for buyer in sorted(_some_buyers(draws, constraint)):
         menu = constraint.menu(buyer)
-        # Myerson's bound on unit demand is a mechanism for pairs, not for buyers.
-        for bidders in [menu] if name == "vcg" else [[bidder] for bidder in menu]:
-            sure_wins = outcomes([{bidder: 4 * max(values) + 1e-300} for bidder in bidders])
+        for bidders in [menu] if mechanism.rule.pays_for_whole_buyers else [[b] for b in menu]:
+            sure_wins = outcomes([{bidder: high} for bidder in bidders])
             thresholds = {
-                bidder: [payments.get(bidder, math.inf), *_nearest(values, values[bidder], 4)]
-                for bidder, payments in zip(bidders, sure_wins, strict=True)
+                b: [paid.get(b, math.inf), reserves[b], *_nearest(values, values[b], 4)]
+                for b, paid in zip(bidders, sure_wins, strict=True)
             }
             yield from _probe(constraint, values, thresholds, outcomes, bisect=False)
 

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from agents.sources.population import Population
-from auctions.posted.base import Policy
+from auctions.guarantees import MHR_REVENUE_LOSS, MHR_WELFARE_LOSS
+from auctions.proofs import LazyReduction
 from experiments.results.table import make_table
 from experiments.running.runner import fill
 from experiments.running.tally import Tally
 from experiments.study.bundled import STUDIES
-from experiments.study.load import Study, load_study
+from experiments.study.load import load_study
+from experiments.study.study import Study
 
 
 class _Setting(NamedTuple):
@@ -51,18 +53,18 @@ class _Claim(NamedTuple):
     measure: str
     reserve: str
     qualifies: Callable[[Population], bool]
-    loss: Callable[[Policy], float]
+    loss: Callable[[LazyReduction], float]
 
 
 _mhr, _identical_regular = attrgetter("all_mhr"), attrgetter("identical_and_regular")
 _COMPETITIVE = _Claim("competitive ratios", "welfare", "none", lambda _: True, lambda _: 1)
-_MHR_REVENUE = _Claim("MHR mechanisms", "revenue", "lazy", _mhr, lambda _: 2 * math.e)
+_MHR_REVENUE = _Claim("MHR mechanisms", "revenue", "lazy", _mhr, lambda _: MHR_REVENUE_LOSS)
 _REGULAR_WELFARE = _Claim(
     "identical regular mechanisms", "welfare", "lazy", _identical_regular, lambda p: p.regular_loss
 )
 _CLAIMS = (
     _COMPETITIVE,
-    _MHR_REVENUE._replace(measure="welfare", loss=lambda _: 2),
+    _MHR_REVENUE._replace(measure="welfare", loss=lambda _: MHR_WELFARE_LOSS),
     _MHR_REVENUE,
     _REGULAR_WELFARE,
     _REGULAR_WELFARE._replace(measure="revenue"),
@@ -72,9 +74,21 @@ _CLAIMS = (
 def paper(
     *, trials: float | None = None, seed: int | None = None, workers: int | None = None
 ) -> pd.DataFrame:
-    """A row for each claim of the paper's tables, its unit-demand corollary and its tight example.
+    """Measure the paper's tables, its unit-demand corollary and its tight example.
 
-    `violated` is true if on some instance a whole 95% interval lies beyond a bound.
+    Parameters
+    ----------
+    trials : int, optional
+        For each instance; by default 50,000, which takes about a minute.
+    seed : int, optional
+    workers : int, optional
+        By default, all cores.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each claim. `violated` is true if on some instance a whole 95% interval lies
+        beyond a bound.
     """
 
     @lru_cache(maxsize=1)  # the two unit-demand rows share a study
@@ -126,17 +140,18 @@ def _measured(claim: _Claim, study: Study, table: pd.DataFrame) -> Iterator[dict
         found = []
         rows = table[table["mechanism"] == mechanism.name].to_dict("records")
         for point, row in zip(study.points, rows, strict=True):
-            assert point.population is not None
-            if point.conditions.objective == claim.measure and claim.qualifies(point.population):
-                policy = point.mechanisms[index].policy
-                assert policy.alpha is not None
+            assert point.source is not None
+            if point.conditions.objective == claim.measure and claim.qualifies(point.source.truth):
+                policy = point.mechanisms[index].rule
+                [proof] = policy.proofs()
+                assert proof.lazy is not None
                 described = [
                     str(v) for key, v in point.swept.items() if key != "arrivals.objective"
                 ]
                 found.append({
                     "policy": policy.name,
-                    "alpha": policy.alpha,
-                    "bound": claim.loss(policy) * policy.alpha,
+                    "alpha": proof.ratio,
+                    "bound": float(claim.loss(proof.lazy) * proof.ratio),
                     "proved": not math.isnan(row[f"{claim.measure}_guarantee"]),
                     "instance": "; ".join(described),
                     "trials": row["trials"],

@@ -20,7 +20,16 @@ Configuration = Sequence[bool]
 
 
 class SamplePath:
-    """`numbers[j]` belongs to `bidder[j]`, and `is_y[j]` says if it is that bidder's larger one."""
+    """The paper's greedy sample path: every value and sample, in decreasing order.
+
+    `numbers[j]` belongs to `bidder[j]`, and `is_y[j]` says if it is that bidder's larger one.
+
+    Parameters
+    ----------
+    constraint : Constraint
+    values, samples : sequence of float
+        A number for each bidder, all distinct.
+    """
 
     def __init__(
         self, constraint: Constraint, values: Sequence[float], samples: Sequence[float]
@@ -45,7 +54,15 @@ class SamplePath:
             yield [y_heads[b] == is_y for b, is_y in zip(self.bidder, self.is_y, strict=True)]
 
     def free(self, configuration: Configuration, *, heads: bool) -> list[bool]:
-        """Whether greedy, taking only that side's numbers, could add each index on reaching it."""
+        """Whether greedy, taking only one side's numbers, could add each index on reaching it.
+
+        Parameters
+        ----------
+        configuration : sequence of bool
+            One of `configurations()`.
+        heads : bool
+            Whether greedy takes the values (heads) or the samples.
+        """
         if isinstance(self.constraint, Transversal):
             return [slot is not None for slot in self.candidate_slots(configuration, heads=heads)]
         taken: list[int] = []
@@ -57,7 +74,15 @@ class SamplePath:
         return free
 
     def candidate_slots(self, configuration: Configuration, *, heads: bool) -> list[int | None]:
-        """On a transversal matroid, the slot that each index would take."""
+        """On a transversal matroid, the slot that each index would take.
+
+        Parameters
+        ----------
+        configuration : sequence of bool
+            One of `configurations()`.
+        heads : bool
+            Whether greedy takes the values (heads) or the samples.
+        """
         assert isinstance(self.constraint, Transversal)
         holders: dict[int, int] = {}
         candidates = []
@@ -117,8 +142,18 @@ class SamplePath:
 def two_bin_game(red: int, blue: int) -> Fraction:
     """The chance that both bins fill with tails first, when an adversary aims each fair coin.
 
-    A coin goes to the blue bin alone, or to the red bin and so to both. A bin is full when either
-    side reaches its number.
+    A coin goes to the blue bin alone, or to the red bin and so to both.
+
+    Parameters
+    ----------
+    red, blue : int
+        A bin is full when either side of the coins in it reaches this number, from 1 to 40.
+
+    Examples
+    --------
+    >>> from experiments import two_bin_game
+    >>> two_bin_game(2, 5)
+    Fraction(1, 4)
     """
     red, blue = whole_number(red, "red", 1, 40), whole_number(blue, "blue", 1, 40)
 

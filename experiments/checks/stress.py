@@ -5,57 +5,73 @@ rest nearly 0. So the search anneals over rankings and j. What it finds is a low
 policy's worst case: the ratio of that instance is exact, but a worse instance may exist.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from agents.support.compiled import Floats, Ints
-from agents.support.errors import InputError, located
+from agents.support.errors import InputError
 from auctions.constraints.base import whole_number
 from auctions.draws import stream
-from experiments.checks.certify import exact_row
+from experiments.checks.certify import Cells, each_that_can, exact_row
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
 from experiments.study.instance_file import instance_study
-from experiments.study.load import Study, load_study
-from experiments.study.source import StudySource
+from experiments.study.load import load_study
+from experiments.study.reading import StudySource
+from experiments.study.study import Study
 
 _LARGE = 10**12
 _COMPILED_CASES, _PYTHON_CASES = 2_000_000, 20_000
 
 
 def stress(
-    study: StudySource | Study = None, *, evaluations: int | None = None, **keys: Any
+    study: StudySource | Study = None, *, evaluations: int | None = None, **keys: object
 ) -> pd.DataFrame:
-    """For each mechanism, without reserves, the worst instance among `evaluations` tried.
+    """Search for the pairs of numbers on which each policy, without reserves, does worst.
 
-    The `study` column holds that instance as a study, which `certify` confirms.
+    Parameters
+    ----------
+    study : path or dict, optional
+    evaluations : int, optional
+        How many instances to try; by default from 100 to 50,000, fewer as each costs more.
+    **keys
+        Keys of the study, which override those of `study`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each mechanism. `study` holds the instance as a study, which `certify` confirms.
+        A mechanism that cannot be enumerated has no numbers, and `skipped` says why.
+
+    Examples
+    --------
+    >>> from experiments import stress
+    >>> float(stress(constraint={"kind": "single-item", "bidders": 2}).ratio[0].round(6))
+    2.0
     """
     loaded = load_study(study, keys)
-    point, rows = loaded.points[0], []
+    point = loaded.points[0]
     if evaluations is not None:
         evaluations = whole_number(evaluations, "evaluations", 1, 10**9)
+
+    def stressed(index: int) -> Cells:
+        mechanism = point.mechanisms[index]
+        if mechanism.rule.knows.distributions:
+            raise InputError("its prices come from distributions, not from a ranking.")
+        enumeration = Enumeration(mechanism)
+        pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
+        exact = exact_row(enumeration, pairs)
+        draw = {"values": pairs[0].tolist(), "samples": pairs[1].tolist()}
+        found = instance_study(loaded, 0, index, None, draw)
+        found["benchmarks"] = ["vcg"]
+        own = found["mechanisms"][0].items()
+        of_reserve = set(mechanism.reserve.study_keys()) - set(mechanism.rule.study_keys())
+        found["mechanisms"] = [{k: v for k, v in own if k not in of_reserve} | {"reserve": "none"}]
+        head = {"mechanism": mechanism.name, "ratio": exact["ratio"]}
+        tail = {key: exact[key] for key in ("guarantee", "policy", "truthful")}
+        return head | draw | tail | {"evaluations": tried, "study": found}
+
     with loaded.at(point):
-        if not point.mechanisms:
-            raise InputError("there is no mechanism to stress.")
-        enumerations = []
-        for mechanism in point.mechanisms:
-            with located(mechanism.name):
-                if mechanism.policy.needs_distributions:
-                    raise InputError("its prices come from distributions, not from a ranking.")
-                enumerations.append(Enumeration(mechanism))
-        for mechanism, enumeration in zip(point.mechanisms, enumerations, strict=True):
-            pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
-            exact = exact_row(mechanism, enumeration, pairs)
-            draw = {"values": pairs[0].tolist(), "samples": pairs[1].tolist()}
-            everyone = range(point.constraint.bidders)
-            found = instance_study(loaded, 0, mechanism.name, everyone, draw, values=False)
-            found["mechanisms"][0]["reserve"] = "none"
-            found["benchmarks"] = ["vcg"]
-            head = {"mechanism": mechanism.name, "ratio": exact["ratio"]}
-            tail = {key: exact[key] for key in ("guarantee", "policy", "truthful")}
-            rows.append(head | draw | tail | {"evaluations": tried, "study": found})
-    return pd.DataFrame(rows)
+        return each_that_can(point, stressed, "stress")
 
 
 def _anneal(
@@ -65,7 +81,9 @@ def _anneal(
     numbers = 2 * enumeration.constraint.bidders
     if evaluations is None:
         cases = _COMPILED_CASES if enumeration.compiled else _PYTHON_CASES
-        evaluations = min(max(cases // enumeration.cases, 100), 500 * numbers**2, 50_000)
+        evaluations = min(
+            max(cases // (enumeration.cases * enumeration.orders), 100), 500 * numbers**2, 50_000
+        )
     chains = max(1, min(64, evaluations // 300))
     steps = max(1, evaluations // chains)
     ranks = rng.permuted(np.tile(np.arange(numbers), (chains, 1)), axis=1)

@@ -80,7 +80,7 @@ def stress(
         table = stressing.stress(loaded, evaluations=evaluations)
         print_stress(console, table)
         print_notices(console, first_point_notice(loaded))
-        for row in table.to_dict("records"):
+        for row in table[table["skipped"] == ""].to_dict("records"):
             comment = f"The worst instance found: its exact ratio is {row['ratio']:.6g}."
             path = _save(row["study"], comment, out, f"{study.stem}-worst")
             show_path(console, f"Confirm {row['policy']}: auctions certify", path)

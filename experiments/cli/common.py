@@ -10,7 +10,7 @@ import typer
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from experiments.study.load import Study
+    from experiments.study.study import Study
 
 BAD_INPUT, FOUND_A_VIOLATION, INTERRUPTED = 2, 1, 130
 

@@ -105,7 +105,7 @@ def describe(study: StudyFile, out: Out = None, overwrite: Overwrite = False) ->
         folder = output_folder(
             out, f"{study.stem}-describe", overwrite, images(*FIGURES[-MOST_PORTRAITS:])
         )
-        print_description(console, describing.describe(loaded), loaded.points[0])
+        print_description(console, describing.describe(loaded))
         print_notices(console, loaded.notices)
         for index, portrait in enumerate(describing.portraits(loaded), 1):
             save_figure(portrait_figure(portrait), folder / f"distribution-{index}")

@@ -31,7 +31,11 @@ class Model(BaseModel):
     def _spell_keys(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             raise InputError(f"give a table of keys, not {_short(given)}.")
-        return spelled(given, cls.model_fields)
+        return spelled(given, cls.known_keys())
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return list(cls.model_fields)
 
     @classmethod
     def read(cls, given: Any) -> Self:

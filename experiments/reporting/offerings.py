@@ -2,12 +2,14 @@
 
 import tomllib
 
+from auctions.catalogue import RULES, entry_of
 from auctions.constraints import CONSTRAINTS
-from auctions.posted import POLICIES
+from auctions.posted.base import Policy
 from auctions.reserves import RESERVES
-from auctions.sealed.benchmarks import BENCHMARKS
+from auctions.sealed.base import SealedRule
 from auctions.splits import SPLITS
 from environments.conditions import ORDERS
+from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.study.bundled import examples
 from experiments.study.constraint import keys_of
 
@@ -28,17 +30,29 @@ def offerings() -> dict[str, dict[str, str]]:
             for kind, each in CONSTRAINTS.items()
         },
         "Values": _VALUES,
-        "Policies": {
-            name: f"{each.summary} For: {each.constraints}. Ratio: {each.bound}."
-            + " Not truthful." * (not each.truthful)
-            for name, each in POLICIES.items()
-        },
+        "Posted prices": _rules(Policy),
+        "Sealed bids": _rules(SealedRule),
         "Splits": {name: f"{each.summary} Factor: {each.bound}." for name, each in SPLITS.items()},
-        "Reserves": {name: rule.summary for name, rule in RESERVES.items()},
+        "Reserves": {name: rule.summary for name, rule in RESERVES.items()}
+        | {"a number": "That, or a list by bidder. Eager by default."},
         "Orders": ORDERS,
-        "Benchmarks": BENCHMARKS,
+        "Benchmarks": {name: each.summary for name, each in BENCHMARKS.items()},
         "Examples": {
             name: tomllib.loads(path.read_text(encoding="utf-8"))["title"]
             for name, path in examples().items()
         },
     }
+
+
+def _rules(kind: type) -> dict[str, str]:
+    listed = {}
+    for name, rule in RULES.items():
+        if issubclass(rule, kind):
+            entry, keys = entry_of(rule), ", ".join(rule.study_keys())
+            listed[name] = (
+                f"{entry.summary} For: {entry.fits.wording}. Knows: {entry.knows}. "
+                f"Ratio: {entry.bound}."
+                + f" Keys: {keys}." * bool(keys)
+                + " Not truthful." * (not entry.truthful)
+            )
+    return listed

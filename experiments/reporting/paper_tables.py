@@ -43,7 +43,8 @@ def print_paper(console: Console, measured: pd.DataFrame) -> None:
         console,
         "Measured: the worst of several instances under the almighty order, ± 95% interval. The "
         "earlier policy is degree-d for bipartite matching, and otherwise secretary-partition. "
-        "* Stated in the paper, but its proof needs a truthful policy, which this one is not.",
+        "* Stated in the paper, but its proof needs a truthful policy, which this one is not. "
+        "Bounds with reserves are the paper's, and unproved against this adversary, who sees them.",
         "dim",
     )
 

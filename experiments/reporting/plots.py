@@ -15,9 +15,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from agents.support.errors import InputError, match_name
+from auctions.proofs import Standing
+from environments.mechanisms.base import Kind
+from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import style
 from experiments.reporting.style import literal
-from experiments.reporting.wording import BENCHMARK_TITLES, short
+from experiments.reporting.wording import short
 from experiments.results.findings import Findings
 from experiments.running.moments import Z_95
 from experiments.study.labels import key_name, place
@@ -25,6 +28,10 @@ from experiments.study.labels import key_name, place
 Where = Mapping[str, Any] | None
 
 RATIO_TITLES = {"revenue": "Myerson revenue / revenue", "welfare": "VCG welfare / welfare"}
+_BENCHMARK_LOOKS = {
+    "welfare": {"color": style.BLACK, "linestyle": "--", "marker": "x"},
+    "revenue": {"color": style.GREY, "linestyle": "-.", "marker": "+"},
+}
 
 
 def plot_revenue(results: Findings, ax: Axes | None = None, *, where: Where = None) -> Axes:
@@ -129,8 +136,9 @@ def _selected(results: Findings, ax: Axes, where: Where) -> pd.DataFrame:
 
 
 def _series(results: Findings, rows: pd.DataFrame) -> Iterator[_Series]:
-    names = [name for name in results.table["mechanism"].unique() if name not in BENCHMARK_TITLES]
-    for name in [*names, *BENCHMARK_TITLES]:
+    table = results.table
+    names = list(table.loc[table["kind"] != Kind.BENCHMARK, "mechanism"].unique())
+    for name in [*names, *table.loc[table["kind"] == Kind.BENCHMARK, "mechanism"].unique()]:
         own = rows[rows["mechanism"] == name]
         if own.empty:
             continue
@@ -141,11 +149,10 @@ def _series(results: Findings, rows: pd.DataFrame) -> Iterator[_Series]:
             if index % 2:  # hollow and larger, so that a curve beneath it still shows
                 look |= {"markerfacecolor": "none", "markersize": 8, "linewidth": 1.1}
             label = name + " (not truthful)" * bool(own["truthful"].eq(False).any())
-        elif name == "vcg":
-            look, label = {"color": style.BLACK, "linestyle": "--", "marker": "x"}, "VCG"
         else:
-            look = {"color": style.GREY, "linestyle": "-.", "marker": "+"}
-            label = "Myerson" + " (upper bound)" * own["note"].iloc[0].startswith("An upper")
+            look = _BENCHMARK_LOOKS[BENCHMARKS[name].measure]
+            bound = own["standing"].eq(Standing.UPPER_BOUND).any()
+            label = BENCHMARKS[name].title + " (upper bound)" * bool(bound)
         yield _Series(
             literal(label),
             own,

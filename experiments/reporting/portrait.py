@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from agents.distributions.coerce import as_distribution
 from experiments.reporting import style
-from experiments.results.describing import curves
+from experiments.results.curves import curves
 
 
 def plot_distribution(distribution: Any, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:

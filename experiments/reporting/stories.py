@@ -1,6 +1,6 @@
 """The terminal output of trace, describe, audit, certify and stress."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
-from experiments.reporting.wording import number, printable, short, story
+from experiments.reporting.wording import number, printable, short, stated, story
 from experiments.study.labels import place
 from experiments.study.point import SweepPoint
 
@@ -16,7 +16,7 @@ _MOST_LINES = 200
 
 
 def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> None:
-    untruthful = {each.name for each in point.mechanisms if each.policy.truthful is False}
+    untruthful = {each.name for each in point.mechanisms if each.rule.truthful is False}
     for name, rows in trace.groupby("mechanism", sort=False):
         say(console, str(name) + " (not truthful)" * (name in untruthful), "bold")
         in_market = rows["time"].notna().any()
@@ -41,7 +41,7 @@ def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> Non
         console.print()
 
 
-def print_description(console: Console, described: pd.DataFrame, point: SweepPoint) -> None:
+def print_description(console: Console, described: pd.DataFrame) -> None:
     table = new_table(["distribution", "bidders", "mean", "monopoly\nprice", "regular", "MHR"], 2)
     for row in described.to_dict("records"):
         shapes = [
@@ -51,17 +51,13 @@ def print_description(console: Console, described: pd.DataFrame, point: SweepPoi
         add_row(table, [row["distribution"], row["bidders"], *numbers, *shapes])
     console.print(table)
     console.print()
-    say(console, "Guarantees, for a policy with competitive ratio α", "bold")
-    for guarantee, rows in described.groupby("guarantees", sort=False):
-        say(console, f"{', '.join(rows['distribution'].head(5))}: {guarantee}")
-    for mechanism in point.mechanisms:
-        welfare, revenue, reason = point.guarantee(mechanism)
-        bounds = [
-            f"{k} ratio at most {short(v)}"
-            for k, v in (("welfare", welfare), ("revenue", revenue))
-            if v
-        ]
-        say(console, f"{mechanism.name}: {', '.join(bounds) or 'no guarantee'}. {reason}")
+    for row in described.to_dict("records"):
+        say(console, stated(row), "dim")
+    console.print()
+    for guarantees, rows in described.groupby("guarantees", sort=False):
+        if guarantees:
+            say(console, f"Guarantees with {', '.join(rows['distribution'].head(5))}", "bold")
+            say(console, guarantees)
 
 
 def print_audit(console: Console, audited: pd.DataFrame) -> None:
@@ -88,29 +84,31 @@ def violation_in_words(row: Mapping[Any, Any]) -> str:
 
 def print_certificates(console: Console, certified: pd.DataFrame) -> None:
     table = new_table(["policy", "welfare", "optimum", "ratio", "exactly", "guarantee"])
-    for row in certified.to_dict("records"):
+    for row in _done(certified):
         numbers = [number(row[key], 7) for key in ("welfare", "optimum", "ratio")]
         fraction = row["fraction"] if len(row["fraction"]) <= 15 else ""
         add_row(table, [_policy(row), *numbers, fraction, short(row["guarantee"])])
     console.print(table)
-    order = "its worst order" if certified["order"].iloc[0] == "almighty" else "draw.order"
+    order = "its worst order" if "almighty" in set(certified["order"]) else "draw.order"
     say(console, f"Exact over all coin flips, without reserves, each case under {order}.", "dim")
+    _print_skipped(console, certified)
 
 
 def print_stress(console: Console, found: pd.DataFrame) -> None:
     table = new_table(["policy", "worst ratio found", "guarantee", "instances tried"])
-    for row in found.to_dict("records"):
+    for row in _done(found):
         add_row(
             table,
             [
                 _policy(row),
                 number(row["ratio"], 6),
                 short(row["guarantee"]),
-                f"{row['evaluations']:,}",
+                f"{row['evaluations']:,.0f}",
             ],
         )
     console.print(table)
     say(console, "Each ratio is exact for its instance. A worse instance may exist.", "dim")
+    _print_skipped(console, found)
 
 
 def _policy(row: Mapping[Any, Any]) -> str:
@@ -118,3 +116,12 @@ def _policy(row: Mapping[Any, Any]) -> str:
     name = str(row["mechanism"])
     name = name.rpartition(" + ")[0] if name.startswith(row["policy"]) and " + " in name else name
     return name + " (not truthful)" * (row["truthful"] is False)
+
+
+def _done(checked: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    return checked[checked["skipped"] == ""].to_dict("records")
+
+
+def _print_skipped(console: Console, checked: pd.DataFrame) -> None:
+    for row in checked[checked["skipped"] != ""].to_dict("records"):
+        say(console, f"Skipped {row['mechanism']}: {row['skipped']}", "yellow")

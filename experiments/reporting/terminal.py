@@ -16,7 +16,7 @@ from experiments.reporting.wording import number, printable, short, with_interva
 from experiments.results.findings import Findings
 from experiments.study import labels
 
-_MOST_ROWS = 150
+_MOST_ROWS, _MOST_VALUES = 150, 20
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it
 
 
@@ -99,6 +99,12 @@ def print_results(console: Console, results: Findings) -> None:
     if "mean_wait" in frame:
         console.print()
         print_table(console, queues, headings)
+    if values := results.extras.get("values"):
+        console.print()
+        for each in values[:_MOST_VALUES]:
+            say(console, wording.stated(each), "dim")
+        if len(values) > _MOST_VALUES:
+            say(console, f"… and {len(values) - _MOST_VALUES:,} more, in the report.", "dim")
     for summary in list(wording.summaries(frame))[:12]:
         console.print()
         say(console, " ".join([summary.mechanism, summary.earned, *summary.guarantees]))

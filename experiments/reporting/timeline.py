@@ -13,6 +13,7 @@ _MARKS = {
     "below price": ("below price", "o", style.BLUE, 36),
     "below reserve": ("below reserve", "s", style.VERMILION, 36),
     "below lazy reserve": ("below reserve", "s", style.VERMILION, 36),
+    "lost": ("outbid", "o", style.BLUE, 36),
     "refused": ("refused", "X", style.PURPLE, 50),
     "chose another": ("chose another", "D", style.SKY, 30),
     "no offer": ("no offer", "o", "#b5b5b5", 36),

@@ -6,9 +6,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from auctions.sealed.benchmarks import BENCHMARKS
+from auctions.proofs import Standing
+from environments.mechanisms.base import Kind
 
-BENCHMARK_TITLES = {"vcg": "VCG", "myerson": "Myerson"}
+_CLAIMS = {
+    Standing.PROVED: "Guaranteed",
+    Standing.ARGUED: "Guaranteed by our argument",
+    Standing.FITTED: "Guaranteed for the fitted distribution",
+    Standing.ESTIMATED: "Guaranteed up to an estimate",
+    Standing.DECLARED: "Guaranteed on your word",
+    Standing.UNPROVED: "Unproved bound",
+}
 
 
 def printable(text: object) -> str:
@@ -52,9 +60,9 @@ class Summary(NamedTuple):
 
 def summaries(table: pd.DataFrame) -> Iterator[Summary]:
     """For each mechanism: what share it earned, and which guarantee applies and why."""
-    mechanisms = table[~table["mechanism"].isin(BENCHMARKS)]
+    mechanisms = table[table["kind"] != Kind.BENCHMARK]
     for name, rows in mechanisms.groupby("mechanism", sort=False):
-        bounded = table["note"].str.startswith("An upper bound").any()
+        bounded = (table["standing"] == Standing.UPPER_BOUND).any()
         targets = {
             "revenue_ratio": "the Myerson bound on revenue" if bounded else "Myerson’s revenue",
             "welfare_ratio": "VCG’s welfare",
@@ -71,16 +79,21 @@ def summaries(table: pd.DataFrame) -> Iterator[Summary]:
 
 
 def _guarantees(rows: pd.DataFrame) -> Iterator[str]:
-    shown = [rows["note"], rows["revenue_guarantee"].notna(), rows["welfare_guarantee"].notna()]
-    for (note, *_), alike in rows.groupby(shown, sort=False):
+    shown = [
+        rows["note"],
+        rows["standing"],
+        rows["revenue_guarantee"].notna(),
+        rows["welfare_guarantee"].notna(),
+    ]
+    for (note, standing, *_), alike in rows.groupby(shown, sort=False):
         bounds = [
             f"{_percent_range(1 / alike[column])} of the best {column.partition('_')[0]}"
             for column in ("revenue_guarantee", "welfare_guarantee")
             if alike[column].notna().any()
         ]
         where = "" if len(alike) == len(rows) else f" at {len(alike)} of {len(rows)} sweep points"
-        head = f"Guaranteed{where}: {' and '.join(bounds)}." if bounds else f"No guarantee{where}."
-        yield f"{head} {note}"
+        claim = _CLAIMS[Standing(str(standing))] if bounds else "No guarantee"
+        yield f"{claim}{where}{': ' * bool(bounds)}{' and '.join(bounds)}. {note}"
 
 
 def _percent_range(shares: "pd.Series[float]") -> str:
@@ -92,16 +105,14 @@ def _percent_range(shares: "pd.Series[float]") -> str:
 
 def cautions(table: pd.DataFrame) -> list[str]:
     """What the table's own columns say that a reader must not miss."""
-    found = [
-        f"myerson: {note}"
-        for note in table.loc[table["mechanism"] == "myerson", "note"].unique()
-        if note
-    ]
+    qualified = table[(table["kind"] == Kind.BENCHMARK) & (table["note"] != "")]
+    found = list((qualified["mechanism"] + ": " + qualified["note"]).unique())
     for name, rows in table.groupby("mechanism", sort=False):
         if (least := rows["exact_order_share"].min()) < 1:
             found.append(
                 f"{name}: the order was provably worst in only {math.floor(1000 * least) / 10:g}% "
-                "of trials, so a true adversary may do more harm."
+                "of trials, so its ratios are only a lower bound on the worst: a true adversary "
+                "may do more harm."
             )
     return found
 
@@ -110,20 +121,32 @@ def story(row: Mapping[Any, Any]) -> str:
     """Why one bidder won or lost."""
     price, reserve = short(row["price"]), short(row["reserve"])
     paid = f"won and paid {short(row['payment'])}"
-    if row["payment"] == row["reserve"] > row["price"]:
+    if row["payment"] == row["reserve"] > 0:
         paid += ", the reserve"
+    posted = row.get("kind", Kind.POSTED) == Kind.POSTED
     below = "lost the tie at" if row["bid"] == row["price"] else "was below"
     missed_reserve = f"beat the price {price} but not the reserve {reserve}"
     return {
-        "won": f"beat the price {price}, {paid}" if pd.notna(row["time"]) else paid,
+        "won": f"beat the price {price}, {paid}" if posted else paid,
         "lost": "lost",
         "no offer": "was one to whom the policy makes no offer",
         "sold out": "got no offer, since earlier bidders had used up the capacity",
         "below price": f"{below} the price {price}",
-        "below reserve": missed_reserve,
+        "below reserve": missed_reserve if posted else f"was below the reserve {reserve}",
+        "absent": "did not take part",
         "below lazy reserve": f"{missed_reserve}, so the capacity went unsold",
         "refused": f"beat the price {price}, but the policy turned the bid down",
         "chose another": f"beat the price {price}, but another item left more",
         "left": f"left unserved after waiting {short(row['waited'])}",
         "too late": "came after the horizon",
     }[row["outcome"]]
+
+
+def stated(values: Mapping[Any, Any]) -> str:
+    """A distribution's mean, spread and range."""
+    mean, spread, low, high = (float(values[key]) for key in ("mean", "spread", "low", "high"))
+    span = f"from {short(low)} " + ("up" if high == math.inf else f"to {short(high)}")
+    deviation = "infinite" if spread == math.inf else short(spread)
+    whose = "" if values["bidders"] == "all" else f" (bidders: {values['bidders']})"
+    facts = f"mean {short(mean)}, standard deviation {deviation}, {span}"
+    return f"{values['distribution']}{whose}: {facts}."

@@ -9,6 +9,7 @@ import pandas as pd
 from experiments.results.frames import frame_to_json
 
 FORMAT = 1
+EXTRAS = ("values",)
 Record = dict[str, Any]
 """The contents of `run.json`."""
 
@@ -17,6 +18,7 @@ class Findings:
     """`table` has a row for each sweep point and mechanism. `notices` qualify it.
 
     `details` gives the rest of the record. It is slow, and is called only if that is wanted.
+    `extras` are the parts of the record that a summary needs. Older folders have none.
     """
 
     def __init__(
@@ -26,12 +28,13 @@ class Findings:
         swept: list[str],
         notices: list[str],
         details: Callable[[], Record],
+        extras: Record | None = None,
     ) -> None:
         self.title, self.table, self.swept, self.notices = title, table, swept, notices
-        self._details = details
+        self._details, self.extras = details, extras or {}
 
     @cached_property
     def record(self) -> Record:
         """What `run.json` holds. The table, plots and report can be rebuilt from it alone."""
         head = {"format": FORMAT, "title": self.title, "swept": self.swept, "notices": self.notices}
-        return head | self._details() | {"table": frame_to_json(self.table)}
+        return head | self._details() | self.extras | {"table": frame_to_json(self.table)}

@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 import platform
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -10,18 +11,21 @@ import pandas as pd
 from agents.support.errors import InputError, located
 from experiments.files import folders
 from experiments.files.version import VERSION
-from experiments.results.describing import portraits
+from experiments.results.describing import portraits, statements
 from experiments.results.findings import FORMAT, Record
 from experiments.results.frames import frame_from_json, frame_to_json
 from experiments.results.tracing import example_auction
-from experiments.study.load import Study
+from experiments.results.upgrade import upgraded
+from experiments.running.tally import Tally
+from experiments.study.fingerprint import fingerprint
+from experiments.study.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "numba", "simpy", "networkx")
 
 
 def details_of(study: Study) -> Record:
     versions = {"prophet-auctions": VERSION, "python": platform.python_version()}
-    engines = {point.engine_for(m) for point in study.points for m in point.mechanisms}
+    engines = {m.engine for point in study.points for m in point.mechanisms}
     return {
         "study_file": Path(study.file).name,
         "study": study.resolved,
@@ -29,10 +33,14 @@ def details_of(study: Study) -> Record:
         "engines": sorted(engines) or ["batch"],
         "versions": versions | {name: importlib.metadata.version(name) for name in _LIBRARIES},
         "inputs": study.inputs.hashes,
-        "fingerprint": study.fingerprint,
+        "fingerprint": fingerprint(study),
         "distributions": portraits(study),
         "example": frame_to_json(example_auction(study)),
     }
+
+
+def extras_of(study: Study, tallies: Sequence[Tally]) -> Record:
+    return {"values": statements(study)}
 
 
 def read_record(folder: Path) -> tuple[Record, pd.DataFrame]:
@@ -55,7 +63,7 @@ def read_record(folder: Path) -> tuple[Record, pd.DataFrame]:
             needed = {"title", "swept", "notices", "study", "versions", "distributions", "example"}
             if missing := needed - set(record):
                 raise KeyError(min(missing))
-            return record, frame_from_json(record["table"])
+            return record, upgraded(frame_from_json(record["table"]))
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError) as error:

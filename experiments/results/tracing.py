@@ -2,56 +2,62 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
 from auctions.draws import Draws
-from auctions.mechanism import Mechanism
-from auctions.sealed.benchmarks import run_benchmark
-from auctions.visits import Outcome
-from environments.auction import Auction
-from environments.conditions import Conditions
+from environments.mechanisms.base import Mechanism
 from experiments.study.labels import place
-from experiments.study.load import Study, load_study
-from experiments.study.point import SweepPoint
-from experiments.study.source import StudySource
+from experiments.study.load import load_study
+from experiments.study.reading import StudySource
+from experiments.study.study import Study
 
 COLUMNS = [
     "mechanism", "bidder", "time", "value", "price", "reserve", "outcome", "won", "payment",
-    "buyer", "bid", "waited", "left",
+    "buyer", "bid", "waited", "left", "kind",
 ]  # fmt: skip
 _ENOUGH_TO_SEE, _MOST_IN_EXAMPLE = 6, 40
 
 
-def trace(study: StudySource | Study = None, **keys: Any) -> pd.DataFrame:
-    """One auction at the first sweep point: a row for each mechanism or benchmark and bidder.
+def trace(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
+    """Hold one auction at the first sweep point, and say what happened to every bidder.
 
-    A mechanism's rows are in order of arrival. `price` is empty where there was no offer.
+    Parameters
+    ----------
+    study : path or dict, optional
+        A study. Its `[draw]` picks the trial, and can fix its numbers and order.
+    **keys
+        Keys of the study, which override those of `study`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each mechanism or benchmark and bidder, in order of arrival. `price` is empty
+        where there was no offer.
+
+    Examples
+    --------
+    >>> from experiments import trace
+    >>> item, draw = {"kind": "single-item", "bidders": 2}, {"values": [5, 3]}
+    >>> rows = trace(constraint=item, mechanisms=[], draw=draw)
+    >>> rows.outcome.tolist(), rows.payment.tolist()
+    (['won', 'lost'], [3.0, 0.0])
     """
     loaded = load_study(study, keys)
     point = loaded.points[0]
     with loaded.at(point):
-        draws = point.single_trial(point.draw.trial)
-        rows = [
-            row
-            for mechanism in point.mechanisms
-            for row in _market_rows(mechanism, point.fixed_conditions, draws)
-        ]
-        rows += [row for name in point.benchmarks for row in _benchmark_rows(name, point, draws)]
+        draws, mechanisms = point.single_trial(point.draw.trial, point.rows)
+        rows = [row for mechanism in mechanisms for row in _rows(mechanism, draws)]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def example_auction(study: Study) -> pd.DataFrame:
     """For the report: an early trial of the first mechanism, with a sale if one has any."""
     point = max(study.points, key=lambda each: min(each.constraint.bidders, _ENOUGH_TO_SEE))
-    rows: list[dict[str, Any]] = []
-    for trial in range(min(point.trials, max(1, 200 // point.constraint.bidders))):
-        draws = point.draws(*point.chunks.place(trial))
-        for mechanism in point.mechanisms[:1]:
-            rows = [
-                row | {"trial": trial} for row in _market_rows(mechanism, point.conditions, draws)
-            ]
+    rows: list[dict[str, object]] = []
+    for trial in range(min(point.plan.observations, max(1, 200 // point.constraint.bidders))):
+        draws, mechanisms = point.plan.trial(trial, point.mechanisms[:1], {})
+        rows = [row | {"trial": trial} for each in mechanisms for row in _rows(each, draws)]
         if any(row["won"] for row in rows):
             break
     if len(rows) > _MOST_IN_EXAMPLE:
@@ -61,14 +67,11 @@ def example_auction(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows).assign(point=place(point.swept, list(point.swept)))
 
 
-def _market_rows(
-    mechanism: Mechanism, conditions: Conditions, draws: Draws
-) -> Iterator[dict[str, Any]]:
-    auction = Auction(mechanism, conditions, draws)
-    opening = auction.seller(0).pricer
-    for stay in auction.hold(0)[0]:
+def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, object]]:
+    auction = mechanism.auction(draws)
+    [held] = auction.hold(range(1))
+    for stay in held.stays:
         for visit in stay.visits:
-            sold_out = visit.outcome is Outcome.NO_OFFER and opening.quote(visit.bidder) < math.inf
             yield {
                 "mechanism": mechanism.name,
                 "bidder": visit.bidder,
@@ -76,30 +79,12 @@ def _market_rows(
                 "value": float(draws.values[0, visit.bidder]),
                 "price": visit.price if visit.price < math.inf else math.nan,
                 "reserve": visit.reserve if mechanism.reserve.name != "none" else math.nan,
-                "outcome": "sold out" if sold_out else str(visit.outcome),
+                "outcome": "sold out" if auction.sold_out(visit) else str(visit.outcome),
                 "won": visit.won,
                 "payment": visit.payment,
                 "buyer": stay.buyer,
                 "bid": visit.bid,
                 "waited": stay.waited,
                 "left": float(stay.left),
+                "kind": str(mechanism.kind),
             }
-
-
-def _benchmark_rows(name: str, point: SweepPoint, draws: Draws) -> Iterator[dict[str, Any]]:
-    constraint = point.constraint
-    bids = draws.numbers("bids") if "bids" in draws.fixed else draws.values
-    payments = run_benchmark(name, constraint, draws, bids).of_trial(0)
-    buyer_of = {b: buyer for buyer in range(constraint.buyers) for b in constraint.menu(buyer)}
-    for bidder in range(constraint.bidders):
-        yield {
-            "mechanism": name,
-            "bidder": bidder,
-            "value": float(draws.values[0, bidder]),
-            "price": payments.get(bidder, math.nan),
-            "outcome": "won" if bidder in payments else "lost",
-            "won": bidder in payments,
-            "payment": payments.get(bidder, 0.0),
-            "buyer": buyer_of[bidder],
-            "bid": float(bids[0, bidder]),
-        }

@@ -10,7 +10,8 @@ from agents.support.errors import InputError
 from experiments.files.folders import CHECKPOINT, write_atomically
 from experiments.files.version import VERSION
 from experiments.running.tally import Tally
-from experiments.study.load import Study
+from experiments.study.fingerprint import fingerprint, is_of
+from experiments.study.study import Study
 
 _FORMAT = 1
 _SECONDS_BETWEEN = 0.5
@@ -19,8 +20,8 @@ _SECONDS_BETWEEN = 0.5
 class Checkpoint:
     def __init__(self, folder: Path, study: Study, tallies: Sequence[Tally]) -> None:
         self._path, self._tallies = folder / CHECKPOINT, tallies
-        self._inputs = study.inputs.hashes
-        self._header = {"format": _FORMAT, "version": VERSION, "study": study.fingerprint}
+        self._study, self._inputs = study, study.inputs.hashes
+        self._header = {"format": _FORMAT, "version": VERSION, "study": fingerprint(study)}
         self._due = 0.0
 
     def restore(self) -> None:
@@ -67,7 +68,7 @@ class Checkpoint:
         changed = [name for name, digest in inputs.items() if self._inputs.get(name) != digest]
         if stored["format"] != _FORMAT:
             reason = f"it was started by version {stored['version']}"
-        elif stored["study"] != self._header["study"]:
+        elif not is_of(self._study, stored["study"]):
             reason = f"{changed[0] if changed else 'the study'} has changed since it started"
         else:
             return

@@ -9,8 +9,8 @@ from typing import Any
 from agents.support.errors import InputError
 from experiments.files.version import VERSION
 from experiments.running.processes import KEEPS_DYING
+from experiments.running.simulate import Job
 from experiments.running.workers import Finished, Parcel, run_parcel
-from experiments.study.point import SweepPoint
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60
@@ -22,7 +22,7 @@ class ClusterWorkers:
         self._owns_client = not hasattr(scheduler, "submit") or not hasattr(scheduler, "nthreads")
         _require_usable(scheduler)
         self._client: Any = _connect(scheduler) if self._owns_client else scheduler
-        self._parcel: tuple[SweepPoint, Any] | None = None
+        self._parcel: tuple[Job, Any] | None = None
         self._running: set[Any] = set()
         self._slots, self._counted_at = 1, -float("inf")
         self.seconds_left = 0.0
@@ -39,10 +39,10 @@ class ClusterWorkers:
             self._counted_at = time.monotonic()
         return self._slots
 
-    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]":
-        if self._parcel is None or self._parcel[0] is not point:
+    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]":
+        if self._parcel is None or self._parcel[0] is not job:
             # As a task's result, not scattered data, it can be remade if its worker dies.
-            self._parcel = (point, self._client.submit(_same, Parcel(point), pure=False))
+            self._parcel = (job, self._client.submit(_same, Parcel(job), pure=False))
         remote = self._client.submit(run_parcel, self._parcel[1], list(chunks), pure=False)
         self._running.add(remote)
         local: Future[Finished] = Future()

@@ -18,6 +18,7 @@ WELFARE, REVENUE = 6, 10
 _MEAN, _SQUARES, _BASE_MEAN, _PRODUCTS = range(4)
 """Offsets from `WELFARE` or `REVENUE`. The base is the benchmark that the ratio is against."""
 COLUMNS = 14
+MEASURES = {"welfare": WELFARE, "revenue": REVENUE}
 
 
 @kernel
@@ -82,8 +83,10 @@ def mean_and_error(row: Floats, measure: int) -> tuple[float, float]:
 def ratio_of_means(base: Floats, row: Floats, measure: int) -> Ratio:
     """The base's mean over the row's, with a 95% interval by the delta method on its logarithm."""
     top, bottom = float(base[measure + _MEAN]), float(row[measure + _MEAN])
-    if bottom == 0 or top == 0:
-        return Ratio(0.0 if bottom else math.inf if top else math.nan, math.nan, math.nan)
+    if top == 0:  # a benchmark that was never seen to sell measures nothing
+        return NO_RATIO
+    if bottom == 0:
+        return Ratio(math.inf, math.nan, math.nan)
     squares = base[measure + _SQUARES] / top / top + row[measure + _SQUARES] / bottom / bottom
     squares -= 2 * (row[measure + _PRODUCTS] / top / bottom)
     spread = math.exp(min(Z_95 * _error(max(squares, 0.0), row[COUNT]), 700.0))

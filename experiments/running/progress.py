@@ -44,7 +44,8 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
         return
     columns = (TextColumn("Simulating"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(*columns, console=console, transient=True) as bar, compiler_notice(console):
-        task = bar.add_task("", total=sum(tally.point.trials for tally in tallies))
+        task = bar.add_task("", total=sum(tally.point.plan.observations for tally in tallies))
         yield lambda: bar.update(
-            task, completed=sum(t.point.trials if t.done else t.trials for t in tallies)
+            task,
+            completed=sum(t.point.plan.observations if t.done else t.observations for t in tallies),
         )

@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Sequence
 
+from agents.support.errors import located
 from auctions.constraints.base import whole_number
 from experiments.running.checkpoint import Checkpoint
 from experiments.running.progress import progress_bar
 from experiments.running.schedule import Schedule
 from experiments.running.tally import Tally
 from experiments.running.workers import LocalWorkers, Workers
-from experiments.study.load import Study
+from experiments.study.study import Study
 
 
 def fill(
@@ -30,7 +31,8 @@ def fill(
             if checkpoint is not None:
                 checkpoint.save_if_due()
 
-        Schedule(study, tallies, pool).run(on_progress)
+        with located(study.file):
+            Schedule(tallies, pool).run(on_progress)
     if checkpoint is not None:
         checkpoint.save()
 

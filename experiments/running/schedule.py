@@ -3,52 +3,79 @@
 import concurrent.futures
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from typing import NamedTuple
 
+from experiments.running.simulate import Job
 from experiments.running.tally import Tally
 from experiments.running.workers import Finished, Workers
-from experiments.study.load import Study
+from experiments.study.plan import Plan
 
 _TASK_SECONDS = 0.05
+_MOST_POINTS_IN_A_JOB = 1000
+
+
+class _Task(NamedTuple):
+    job: Job
+    tallies: list[Tally]
+    chunks: list[int]
+
+    @property
+    def plan(self) -> Plan:
+        return self.job.points[0].plan
+
+    @property
+    def work(self) -> int:
+        """Its observations, over all its points."""
+        start = self.plan.start
+        return len(self.tallies) * sum(start(chunk + 1) - start(chunk) for chunk in self.chunks)
 
 
 class Schedule:
     """Chunks are bundled into tasks by the pace so far. That never affects a result."""
 
-    def __init__(self, study: Study, tallies: Sequence[Tally], workers: Workers) -> None:
-        self._study, self._tallies, self._workers = study, tallies, workers
-        self._running: dict[Future[Finished], tuple[Tally, list[int]]] = {}
-        self._seconds_per_trial: dict[Tally, float] = {}
-        self._trials_left = sum(t.point.trials - t.trials for t in tallies if not t.done)
+    def __init__(self, tallies: Sequence[Tally], workers: Workers) -> None:
+        self._tallies, self._workers = tallies, workers
+        self._running: dict[Future[Finished], _Task] = {}
+        self._pace: dict[Plan, float] = {}
+        self._work_left = sum(
+            t.point.plan.observations - t.observations for t in tallies if not t.done
+        )
 
     def run(self, on_progress: Callable[[], None]) -> None:
-        for tally in self._tallies:
-            for chunks in self._tasks(tally):
-                with self._study.at(tally.point):
-                    future = self._workers.submit(tally.point, chunks)
-                self._running[future] = (tally, chunks)
-                self._collect(wait=len(self._running) >= 2 * self._workers.slots)
-                on_progress()
+        for task in (task for group in self._groups() for task in self._tasks(group)):
+            self._running[self._workers.submit(task.job, task.chunks)] = task
+            self._collect(wait=len(self._running) >= 2 * self._workers.slots)
+            on_progress()
         while not all(tally.done for tally in self._tallies):
             self._collect(wait=True)
             on_progress()
 
-    def _tasks(self, tally: Tally) -> Iterator[list[int]]:
-        chunks, finished = tally.point.chunks, set(tally.early)
-        bundle: list[int] = []
-        trials = 0
-        for chunk in range(tally.merged, tally.chunks):
-            if tally.done:
+    def _groups(self) -> Iterator[list[Tally]]:
+        by_plan: dict[Plan, list[Tally]] = {}
+        for tally in self._tallies:
+            by_plan.setdefault(tally.point.plan, []).append(tally)
+        for group in by_plan.values():
+            for start in range(0, len(group), _MOST_POINTS_IN_A_JOB):
+                yield group[start : start + _MOST_POINTS_IN_A_JOB]
+
+    def _tasks(self, group: list[Tally]) -> Iterator[_Task]:
+        plan, task, work = group[0].point.plan, _task_for(group), 0
+        for chunk in range(min(tally.merged for tally in group), plan.chunks):
+            if all(tally.done for tally in group):
                 return
-            if chunk not in finished:
-                bundle.append(chunk)
-                trials += chunks.size(chunk)
-            pace = self._seconds_per_trial.get(tally, _TASK_SECONDS)
-            fair_share = (tally.point.trials - chunks.start(chunk)) / (2 * self._workers.slots)
-            if bundle and (trials * pace >= _TASK_SECONDS or trials >= fair_share):
-                yield bundle
-                bundle, trials = [], 0
-        if bundle:
-            yield bundle
+            if not (lacking := [tally for tally in group if tally.lacks(chunk)]):
+                continue
+            if lacking != task.tallies:
+                yield from [task] * bool(task.chunks)
+                task, work = _task_for(lacking), 0
+            task.chunks.append(chunk)
+            work += len(lacking) * (plan.start(chunk + 1) - plan.start(chunk))
+            left = len(lacking) * (plan.observations - plan.start(chunk))
+            seconds = work * self._pace.get(plan, _TASK_SECONDS)
+            if seconds >= _TASK_SECONDS or work >= left / (2 * self._workers.slots):
+                yield task
+                task, work = task._replace(chunks=[]), 0
+        yield from [task] * bool(task.chunks)
 
     def _collect(self, *, wait: bool) -> None:
         finished = [future for future in self._running if future.done()]
@@ -56,13 +83,18 @@ class Schedule:
             # A timeout, because on Windows an endless wait cannot be interrupted.
             finished = list(concurrent.futures.wait(self._running, 0.5, "FIRST_COMPLETED").done)
         for future in finished:
-            tally, chunks = self._running.pop(future)
-            with self._study.at(tally.point):
-                results, seconds = future.result()
-            for chunk, rows in zip(chunks, results, strict=True):
-                tally.add(chunk, rows)
-            trials = sum(int(rows[0, 0]) for rows in results)
-            self._trials_left -= trials
-            self._seconds_per_trial[tally] = seconds / trials
-            if chunks[0] > 0:  # the first chunk also loads kernels
-                self._workers.seconds_left = self._trials_left * seconds / trials
+            task = self._running.pop(future)
+            results, seconds = future.result()
+            for chunk, by_point in zip(task.chunks, results, strict=True):
+                for tally, rows in zip(task.tallies, by_point, strict=True):
+                    tally.add(chunk, rows)
+            work = task.work
+            self._work_left -= work
+            self._pace[task.plan] = seconds / work
+            if task.chunks[0] > 0:  # the first chunk also loads kernels
+                self._workers.seconds_left = self._work_left * seconds / work
+
+
+def _task_for(tallies: list[Tally]) -> _Task:
+    points = tuple(tally.point for tally in tallies)
+    return _Task(Job(points, any(point.holds_the_gil for point in points)), tallies, [])

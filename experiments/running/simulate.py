@@ -1,33 +1,48 @@
 """Run one chunk of trials. This is all that a worker does."""
 
+from collections import Counter
+from typing import NamedTuple
+
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions.sealed.benchmarks import run_benchmark
-from environments.auction import Auction
+from agents.support.errors import located
+from environments.mechanisms.base import Mechanism
 from experiments.running import moments
+from experiments.study.plan import Measured
 from experiments.study.point import SweepPoint
 
 
-def simulate(point: SweepPoint, chunk: int) -> Floats:
-    """The chunk's moments: a row for each mechanism, and then for each benchmark."""
-    draws = point.draws(chunk, point.chunks.rows(chunk, point.trials))
-    best = {
-        name: run_benchmark(name, point.constraint, draws).totals(draws.values)
-        for name in point.benchmarks
-    }
-    best_welfare = best["vcg"][0] if "vcg" in best else np.zeros(draws.trials)
-    best_revenue = best["myerson"][1] if "myerson" in best else np.zeros(draws.trials)
-    rows = moments.no_moments(len(point.mechanisms) + len(best))
-    for mechanism, row in zip(point.mechanisms, rows, strict=False):
-        auction, engine = Auction(mechanism, point.conditions, draws), point.engine_for(mechanism)
-        played = auction.play(engine)
-        if engine == "batch" and chunk == 0:
-            auction.verify(played.sales)
-        moments.summarise(played.sales.totals(draws.values), best_welfare, best_revenue, row)
-        row[moments.EXACT] = np.count_nonzero(played.exact) / draws.trials
-        if played.queueing is not None:
-            row[[moments.UNSERVED, moments.LATE, moments.WAIT]] = played.queueing.mean(axis=1)
-    for totals, row in zip(best.values(), rows[len(point.mechanisms) :], strict=True):
-        moments.summarise(totals, best_welfare, best_revenue, row)
+class Job(NamedTuple):
+    """Sweep points with one plan. They see the same draws, and a row they share is played once."""
+
+    points: tuple[SweepPoint, ...]
+    holds_the_gil: bool
+
+
+def simulate(job: Job, chunk: int) -> list[Floats]:
+    """For each point, the chunk's moments."""
+    uses = Counter(row for point in job.points for row in point.rows)
+    results = job.points[0].plan.measure(chunk, list(uses))
+    measured: dict[Mechanism, Measured] = {}
+    summaries = []
+    for point in job.points:
+        with located(point.place):
+            measured |= {row: next(results) for row in point.rows if row not in measured}
+        summaries.append(_summarise(point, [measured[row] for row in point.rows]))
+        uses.subtract(point.rows)
+        measured = {row: each for row, each in measured.items() if uses[row]}
+    return summaries
+
+
+def _summarise(point: SweepPoint, measured: list[Measured]) -> Floats:
+    nothing = np.zeros(measured[0].totals.shape[1])
+    best = [
+        nothing if (row := point.yardstick(measure)) is None else measured[row].totals[index]
+        for index, measure in enumerate(moments.MEASURES)
+    ]
+    rows = moments.no_moments(len(measured))
+    for (totals, shares), row in zip(measured, rows, strict=True):
+        moments.summarise(totals, best[0], best[1], row)
+        row[moments.EXACT : moments.WAIT + 1] = shares
     return rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from experiments.running import moments
-from experiments.running.moments import NO_RATIO, REVENUE, WELFARE, Ratio
+from experiments.running.moments import NO_RATIO, Ratio
 from experiments.study.point import SweepPoint
 
 _LEAST_FOR_PRECISION = 1000
@@ -19,15 +19,22 @@ class Tally:
 
     def __init__(self, point: SweepPoint) -> None:
         self.point = point
-        self.total = moments.no_moments(len(point.mechanisms) + len(point.benchmarks))
+        self.total = moments.no_moments(len(point.rows))
         self.merged = 0
         self.early: dict[int, Floats] = {}
-        self.chunks = point.chunks.holding(point.trials - 1) + 1
+        self.chunks = point.plan.chunks
         self.done = False
 
     @property
-    def trials(self) -> int:
+    def observations(self) -> int:
         return int(self.total[0, moments.COUNT])
+
+    @property
+    def trials(self) -> int:
+        return self.observations * self.point.plan.passes
+
+    def lacks(self, chunk: int) -> bool:
+        return not self.done and chunk >= self.merged and chunk not in self.early
 
     def add(self, chunk: int, rows: Floats) -> None:
         self.early[chunk] = rows
@@ -36,12 +43,10 @@ class Tally:
             self.merged += 1
             self.done = self.merged == self.chunks or self.precise_enough
 
-    def ratio(self, row: int, measure: int) -> Ratio:
-        benchmark = "vcg" if measure == WELFARE else "myerson"
-        if benchmark not in self.point.benchmarks:
+    def ratio(self, row: int, measure: str) -> Ratio:
+        if (base := self.point.yardstick(measure)) is None:
             return NO_RATIO
-        base = len(self.point.mechanisms) + self.point.benchmarks.index(benchmark)
-        return moments.ratio_of_means(self.total[base], self.total[row], measure)
+        return moments.ratio_of_means(self.total[base], self.total[row], moments.MEASURES[measure])
 
     @property
     def precise_enough(self) -> bool:
@@ -49,7 +54,7 @@ class Tally:
         point = self.point
         if point.precision is None or self.trials < _LEAST_FOR_PRECISION:
             return False
-        measures = [WELFARE if name == "vcg" else REVENUE for name in point.benchmarks]
+        measures = [each for each in moments.MEASURES if point.yardstick(each) is not None]
         rows = range(len(self.total))
         ratios = [self.ratio(row, measure) for row in rows for measure in measures]
         # A benchmark that earns nothing, as VCG can, has no interval to wait for.

@@ -16,11 +16,10 @@ from agents.support import pickling
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
 from experiments.running.processes import IDLE_SECONDS, Processes
-from experiments.running.simulate import simulate
-from experiments.study.point import SweepPoint
+from experiments.running.simulate import Job, simulate
 
-Finished = tuple[list[Floats], float]
-"""The moments of each chunk of a task, and the seconds that they took."""
+Finished = tuple[list[list[Floats]], float]
+"""The moments of each chunk of a task, point by point, and the seconds that they took."""
 
 
 class Workers(Protocol):
@@ -30,15 +29,15 @@ class Workers(Protocol):
     seconds_left: float
     """Set by the scheduler: its estimate of the work that remains."""
 
-    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]": ...
+    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]": ...
 
     def close(self) -> None: ...
 
 
-def run_chunks(point: SweepPoint, chunks: Sequence[int]) -> Finished:
+def run_chunks(job: Job, chunks: Sequence[int]) -> Finished:
     _keep_freed_memory()
     started = time.perf_counter()
-    return [simulate(point, chunk) for chunk in chunks], time.perf_counter() - started
+    return [simulate(job, chunk) for chunk in chunks], time.perf_counter() - started
 
 
 @lru_cache(maxsize=1)
@@ -48,21 +47,21 @@ def _keep_freed_memory() -> None:
 
 
 class Parcel:
-    """A point as bytes, with the user's code and data inside, so a worker needs no files."""
+    """A job as bytes, with the user's code and data inside, so a worker needs no files."""
 
-    _opened: tuple[str, SweepPoint] | None = None
+    _opened: tuple[str, Job] | None = None
 
-    def __init__(self, point: SweepPoint) -> None:
+    def __init__(self, job: Job) -> None:
         self._id = uuid.uuid4().hex
         try:
-            self._bytes = pickling.dumps(point)
+            self._bytes = pickling.dumps(job)
         except Exception as error:
             raise UnpicklableError(
                 f"the study's Python cannot be sent to other processes ({error}). "
                 "Create such objects inside your functions, or use one worker."
             ) from error
 
-    def open(self) -> SweepPoint:
+    def open(self) -> Job:
         opened = Parcel._opened
         if opened is None or opened[0] != self._id:
             try:
@@ -94,29 +93,29 @@ class LocalWorkers:
         self.slots = count or loky.cpu_count()
         self._threads = ThreadPoolExecutor(self.slots)
         self._processes: Processes | None = None
-        self._parcel: tuple[SweepPoint, Parcel | None] | None = None
+        self._parcel: tuple[Job, Parcel | None] | None = None
         self.seconds_left = 0.0
 
-    def submit(self, point: SweepPoint, chunks: Sequence[int]) -> "Future[Finished]":
-        if self.slots > 1 and not point.holds_the_gil:
-            return self._threads.submit(run_chunks, point, chunks)
+    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]":
+        if self.slots > 1 and not job.holds_the_gil:
+            return self._threads.submit(run_chunks, job, chunks)
         warm = time.monotonic() - LocalWorkers._processes_used_at < IDLE_SECONDS
         enough = self._WORTH_PROCESSES / (10 if warm else 1)
         if self.slots > 1 and (self._processes or self.seconds_left > enough):
-            parcel = self._pack(point)
+            parcel = self._pack(job)
             if parcel is not None:
                 self._processes = self._processes or Processes(self.slots)
                 return self._processes.submit(run_parcel, parcel, chunks)
         future: Future[Finished] = Future()
-        future.set_result(run_chunks(point, chunks))
+        future.set_result(run_chunks(job, chunks))
         return future
 
-    def _pack(self, point: SweepPoint) -> Parcel | None:
-        if self._parcel is None or self._parcel[0] is not point:
+    def _pack(self, job: Job) -> Parcel | None:
+        if self._parcel is None or self._parcel[0] is not job:
             try:
-                self._parcel = (point, Parcel(point))
+                self._parcel = (job, Parcel(job))
             except UnpicklableError:  # it can still run here
-                self._parcel = (point, None)
+                self._parcel = (job, None)
         return self._parcel[1]
 
     def close(self) -> None:

@@ -9,33 +9,48 @@ from typing import Any
 import tomli_w
 
 from agents.support.errors import fold
-from experiments.study.load import Study
+from auctions.constraints.base import Constraint
+from auctions.draws import Draws
+from environments.mechanisms.base import Kind, Mechanism
+from experiments.study.study import Study
 
 
 def instance_study(
-    study: Study,
-    point: int,
-    row: str,
-    kept: Sequence[int],
-    draw: Mapping[str, Any],
-    *,
-    values: bool,
+    study: Study, point: int, row: int, draws: Draws | None, draw: Mapping[str, object]
 ) -> dict[str, Any]:
-    """A study of one mechanism or benchmark on the `kept` bidders, with absolute paths."""
-    keys, constraint = study.keys[point], study.points[point].constraint
-    spec = {"kind": constraint.kind} | constraint.spec(kept)
+    """A study of one row of a point's table on these numbers, with absolute paths."""
+    keys, mechanism = study.keys[point], study.points[point].rows[row]
+    table: dict[str, Any] = {"seed": keys.seed, "benchmarks": [], "mechanisms": []}
+    if row < len(keys.mechanisms):
+        entry = {key: value for key, value in keys.mechanisms[row] if value is not None}
+        table["mechanisms"] = [entry | {"reserve": entry.get("reserve", mechanism.reserve.name)}]
+    else:
+        table["benchmarks"] = [mechanism.name]
+    constraint = mechanism.constraint
+    spec = constraint_keys(constraint, range(constraint.bidders))
     if "python" in spec and isinstance(keys.constraint, Mapping):
         spec = dict(keys.constraint)
-    table: dict[str, Any] = {"seed": keys.seed, "benchmarks": [row], "mechanisms": []}
-    for given, mechanism in zip(keys.mechanisms, study.points[point].mechanisms, strict=True):
-        if mechanism.name == row:
-            entry = {key: value for key, value in given if value is not None}
-            table |= {"benchmarks": [], "mechanisms": [entry]}
-    table |= {"constraint": spec, "draw": dict(draw)} | ({"values": keys.values} if values else {})
+    table |= {"constraint": spec, "draw": dict(draw)}
+    if draws is not None and _needs_values(mechanism):
+        table["values"] = keys.values
+    if mechanism.knows.order and keys.arrivals.order is not None:
+        table["arrivals"] = {"order": keys.arrivals.order}
+    if mechanism.kind is Kind.SEALED and not mechanism.rule.truthful:
+        table["bidders"] = {"shading": 1}
     located: dict[str, Any] = _with_paths(
         table, lambda path: (study.inputs.folder / path).resolve()
     )
     return located
+
+
+def _needs_values(mechanism: Mechanism) -> bool:
+    """Whether it uses more than the numbers that `[draw]` can list."""
+    parts = (mechanism.rule.knows, mechanism.reserve.knows)
+    return any(each.distributions or each.samples > 1 or each.pooled for each in parts)
+
+
+def constraint_keys(constraint: Constraint, kept: Sequence[int]) -> dict[str, Any]:
+    return {"kind": constraint.kind} | constraint.spec(kept)
 
 
 def as_toml(table: Mapping[str, Any], comment: str, folder: Path | None = None) -> str:

@@ -1,12 +1,18 @@
-"""The keys of a study, apart from `[constraint]` and `[values]`, whose keys vary by kind."""
+"""The keys of a study, apart from `[constraint]` and `[values]`, whose keys vary by kind.
 
+A key that is added later defaults to None, so that older studies resolve as they always did.
+"""
+
+from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
+from agents.support.errors import match_name
+from auctions import catalogue
 from auctions.reserves import RESERVES
-from auctions.sealed.benchmarks import BENCHMARKS
 from environments.conditions import OBJECTIVES, SEARCH_BUDGET
+from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.files.limits import MOST_MECHANISMS, MOST_TRIALS
 from experiments.files.schema import Model, Real, Whole, one_of
 
@@ -14,37 +20,58 @@ FORMAT = 1
 
 Amount = Annotated[Real, Field(ge=0, le=1e100)]
 Positive = Annotated[Real, Field(gt=0)]
+Params = Mapping[str, Any]
 Index = Annotated[Whole, Field(ge=0)]
 
 
 class ArrivalKeys(Model):
-    order: Any = None
-    python: Any = None
+    order: object = None
+    python: object = None
+    params: Params | None = None
+    sees_reserves: bool | None = None
     objective: Annotated[str, one_of(OBJECTIVES, "objective")] = "welfare"
     search_budget: Annotated[Whole, Field(ge=1, le=10**12)] = SEARCH_BUDGET
     rate: Positive | None = None
     times: tuple[Amount, ...] | None = None
-    service_time: Any = None
-    patience: Any = None
+    service_time: object = None
+    patience: object = None
     horizon: Amount | None = None
 
 
 class BidderKeys(Model):
     shading: Amount | tuple[Amount, ...] | None = None
-    python: Any = None
+    python: object = None
+    params: Params | None = None
 
 
 class SplitKeys(Model):
-    python: Any
+    python: object
+    params: Params | None = None
     factor: Annotated[Real, Field(ge=1)] | None = None
 
 
+def _reserve_name(given: object) -> object:
+    return match_name(given, RESERVES, "reserve") if isinstance(given, str) else given
+
+
 class MechanismKeys(Model):
-    policy: Any = None
-    python: Any = None
-    reserve: Annotated[str, one_of(RESERVES, "reserve")] = "lazy"
-    split: Any = None
+    """Its `settings` are the further keys, which its policy or reserve takes."""
+
+    model_config = ConfigDict(extra="allow")
+    policy: object = None
+    python: object = None
+    params: Params | None = None
+    reserve: Annotated[object, BeforeValidator(_reserve_name)] = None
     name: Annotated[str, Field(min_length=1)] | None = None
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        of_reserves = (key for each in RESERVES.values() for key in each.study_keys())
+        return list(dict.fromkeys([*cls.model_fields, *catalogue.KEYS, *of_reserves]))
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
 
 
 class DrawKeys(Model):
@@ -63,11 +90,11 @@ class StudyKeys(Model):
     precision: Positive | None = None
     seed: Index = 0
     engine: Annotated[str, one_of(("auto", "batch", "simpy"), "engine")] = "auto"
-    constraint: Any
-    values: Any = None
+    constraint: object
+    values: object = None
     arrivals: ArrivalKeys = ArrivalKeys()
     bidders: BidderKeys = BidderKeys()
     mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)
-    benchmarks: tuple[Annotated[str, one_of(BENCHMARKS, "benchmark")], ...] = tuple(BENCHMARKS)
+    benchmarks: tuple[Annotated[str, one_of(BENCHMARKS, "benchmark")], ...] | None = None
     draw: DrawKeys = DrawKeys()
-    sweep: Any = None
+    sweep: object = None

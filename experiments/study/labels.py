@@ -1,14 +1,24 @@
-"""How swept keys and their values are shown."""
+"""How rows, swept keys and their values are shown."""
 
-from collections.abc import Mapping
+import numbers
+from collections.abc import Container, Mapping
 from typing import Any
+
+import numpy as np
 
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import as_distribution
 from agents.distributions.from_scipy import is_scipy
-from agents.support.errors import name_of
+from agents.support.errors import fold, name_of
 from auctions.constraints.base import Constraint
+from auctions.reserves import Fixed
+from environments.mechanisms.base import Mechanism
+from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.study.keys import MechanismKeys
 from experiments.study.plain import plain
+
+Swept = dict[str, Any]
+"""The swept keys of a point, with their values as the table shows them."""
 
 
 def key_name(path: str) -> str:
@@ -35,3 +45,37 @@ def short_name(value: Any) -> Any:
     if isinstance(value, Constraint):
         return repr(value).strip("<>")
     return name_of(value) if callable(value) else plain(value)
+
+
+def default_label(
+    mechanism: Mechanism, keys: MechanismKeys, swept: Container[str], usual_reserve: str
+) -> str:
+    """A swept number is left out, so that the row stays one curve."""
+    rule, reserve = mechanism.rule, mechanism.reserve
+    settings = {key: value for key, value in keys.settings.items() if key not in swept}
+    own = {key: value for key, value in settings.items() if key in rule.study_keys()}
+    own |= {key: v for key, v in (keys.params or {}).items() if f"params.{key}" not in swept}
+    label = rule.name + _in_brackets(own)
+    if isinstance(reserve, Fixed):
+        amount = "" if "reserve" in swept else f" {_setting('', reserve.cell)}"
+        return f"{label} + {reserve.timing}reserve{amount}"
+    if reserve.name == usual_reserve == "none" and label not in BENCHMARKS:
+        return label
+    learning = {key: settings[key] for key in reserve.study_keys() if key in settings}
+    learning.pop("eager", None)
+    return f"{label} + {reserve.timing}{reserve.name}{_in_brackets(learning)}"
+
+
+def _in_brackets(settings: Mapping[str, object]) -> str:
+    shown = [text for key, value in settings.items() if (text := _setting(key, value))]
+    return f" ({', '.join(shown)})" if shown else ""
+
+
+def _setting(key: str, value: object) -> str:
+    if isinstance(value, bool):
+        return key * value
+    if isinstance(value, numbers.Real):
+        return f"{key}={float(value):.10g}".removeprefix("=")
+    if isinstance(value, str):
+        return fold(value) if key else value
+    return f"{key} listed" * isinstance(value, list | tuple | np.ndarray)

@@ -11,11 +11,12 @@ import numpy as np
 from agents.distributions.base import Distribution
 from agents.strategies import Strategy
 from agents.support.errors import InputError, located, match_name
+from agents.support.params import UserCode, with_params
 from auctions.constraints.base import Constraint
 from environments.conditions import ORDERS, Conditions
 from environments.timing import Timing
 from experiments.study.inputs import Inputs
-from experiments.study.keys import ArrivalKeys, BidderKeys, StudyKeys
+from experiments.study.keys import ArrivalKeys, BidderKeys, Params, StudyKeys
 from experiments.study.values import build_distribution
 
 
@@ -26,7 +27,9 @@ def build_conditions(keys: StudyKeys, constraint: Constraint, inputs: Inputs) ->
         timing = _timing(arrivals, constraint.buyers, inputs)
     with located("bidders"):
         strategy = _strategy(keys.bidders, constraint.bidders, inputs)
-    return Conditions(order, arrivals.objective, arrivals.search_budget, timing, strategy)
+    search = (arrivals.objective, arrivals.search_budget)
+    sees_reserves = arrivals.sees_reserves is not False
+    return Conditions(order, *search, timing, strategy, sees_reserves, keys.engine)
 
 
 def checked_order(order: Sequence[Any], buyers: int) -> tuple[int, ...]:
@@ -41,11 +44,12 @@ def checked_length(listed: Sequence[float], count: int, key: str) -> None:
         raise InputError(f"{key} has {len(listed):,} entries, and needs {count:,}: one for each.")
 
 
-def _order(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Any:
+def _order(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> str | tuple[int, ...] | UserCode:
     if keys.python is not None and keys.order is not None:
         raise InputError("give only one of `order` and `python`.")
     if keys.python is not None or callable(keys.order):
-        return _callable(inputs.code(keys.python or keys.order))
+        return with_params(inputs.code(keys.python or keys.order), keys.params, arguments=1)
+    _require_no_params(keys.params)
     if isinstance(keys.order, list | tuple | range | np.ndarray):
         return checked_order(list(keys.order), buyers)
     return match_name("almighty" if keys.order is None else keys.order, ORDERS, "order")
@@ -70,7 +74,7 @@ def _timing(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Timing | None:
     )
 
 
-def _duration(given: Any, key: str, default: float, inputs: Inputs) -> float | Distribution:
+def _duration(given: object, key: str, default: float, inputs: Inputs) -> float | Distribution:
     if given is None or (isinstance(given, float | str) and str(given) == str(default)):
         return default
     with located(key):
@@ -85,7 +89,8 @@ def _strategy(keys: BidderKeys, bidders: int, inputs: Inputs) -> Strategy:
     if keys.python is not None:
         if keys.shading is not None:
             raise InputError("give only one of `shading` and `python`.")
-        return Strategy(respond=_callable(inputs.code(keys.python)))
+        return Strategy(respond=with_params(inputs.code(keys.python), keys.params, arguments=3))
+    _require_no_params(keys.params)
     if keys.shading is None:
         return Strategy()
     if isinstance(keys.shading, tuple):
@@ -93,7 +98,6 @@ def _strategy(keys: BidderKeys, bidders: int, inputs: Inputs) -> Strategy:
     return Strategy(factors=np.array(keys.shading))
 
 
-def _callable(code: Any) -> Any:
-    if not callable(code):
-        raise InputError(f"`python` must name a function or a class, not {type(code).__name__}.")
-    return code
+def _require_no_params(params: Params | None) -> None:
+    if params is not None:
+        raise InputError("`params` applies only with `python`.")

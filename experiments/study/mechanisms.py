@@ -1,53 +1,132 @@
 """Build `[[mechanisms]]`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
+from agents.sources.base import Source
 from agents.support.errors import InputError, fold, located
-from auctions.mechanism import Mechanism
-from auctions.posted import make_policy
-from auctions.posted.base import Policy, Setting
-from auctions.posted.user import UserPolicy
+from agents.support.params import with_params
+from auctions import catalogue
+from auctions.posted.user import user_policy
+from auctions.posted.user.base import DEFAULT_RESERVE
 from auctions.reserves import RESERVES
-from auctions.sealed.benchmarks import BENCHMARKS
+from auctions.rule import Rule, Setting
 from auctions.splits.user import SplitCode
+from environments.conditions import Conditions
+from environments.mechanisms import mechanism_of
+from environments.mechanisms.base import Mechanism
+from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.study.inputs import Inputs
 from experiments.study.keys import MechanismKeys, SplitKeys
+from experiments.study.labels import default_label
+from experiments.study.reserve import build_reserve, reserve_class
+
+
+class Stage(NamedTuple):
+    """All that a mechanism is built for, apart from its own keys."""
+
+    setting: Setting
+    source: Source | None
+    conditions: Conditions
 
 
 def build_mechanisms(
-    listed: Sequence[MechanismKeys], setting: Setting, inputs: Inputs
+    listed: Sequence[MechanismKeys], swept: Sequence[Container[str]], stage: Stage, inputs: Inputs
 ) -> list[Mechanism]:
+    """`swept` has, for each entry, its keys whose number a sweep sets."""
     mechanisms: list[Mechanism] = []
     for index, keys in enumerate(listed):
         with located(f"mechanisms[{index}]"):
-            policy = _policy(keys, setting, inputs)
-            name = keys.name or _default_name(policy, keys)
+            unnamed = inputs.once(
+                ("mechanism", dict(keys), stage), partial(_build, keys, stage, inputs)
+            )
+            name = keys.name or default_label(unnamed, keys, swept[index], default_reserve(keys))
             taken = {mechanism.name for mechanism in mechanisms}
-            if fold(name) in BENCHMARKS or (keys.name and name in taken):
+            if _is_reserved(name) or (keys.name and name in taken):
                 raise InputError(f"another row is already called {name!r}; give it another `name`.")
             name = f"{name} ({index})" if name in taken else name
-            mechanisms.append(Mechanism(name, policy, RESERVES[keys.reserve]))
+            mechanisms.append(inputs.once((unnamed, name), partial(unnamed.called, name)))
     return mechanisms
 
 
-def _default_name(policy: Policy, keys: MechanismKeys) -> str:
-    split = f" ({fold(keys.split)})" if isinstance(keys.split, str) else ""
-    return f"{policy.name}{split} + {keys.reserve}"
+def default_reserve(keys: MechanismKeys) -> str:
+    rule = None if _is_python(keys) else catalogue.rule_called(keys.policy or "auto")
+    return DEFAULT_RESERVE if rule is None else catalogue.entry_of(rule).default_reserve
 
 
-def _policy(keys: MechanismKeys, setting: Setting, inputs: Inputs) -> Policy:
+def keys_taken(keys: MechanismKeys) -> set[str]:
+    """What an entry with this policy and reserve accepts."""
+    if _is_python(keys):
+        own = ["params"]
+    else:
+        rule = catalogue.rule_called(keys.policy or "auto")
+        own = list((rule or catalogue.RULES["partition"]).study_keys())
+    of_reserve = reserve_class(_reserve(keys)).study_keys()
+    return {"policy", "python", "reserve", "name", *own, *of_reserve}
+
+
+def _is_reserved(name: str) -> bool:
+    """Older studies could already call a row after a benchmark that is only for logs."""
+    return fold(name) in BENCHMARKS and not BENCHMARKS[fold(name)].in_hindsight
+
+
+def _is_python(keys: MechanismKeys) -> bool:
+    return keys.python is not None or callable(keys.policy)
+
+
+def _reserve(keys: MechanismKeys) -> object:
+    return default_reserve(keys) if keys.reserve is None else keys.reserve
+
+
+def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
+    setting, settings = stage.setting, keys.settings
+    reserve = build_reserve(_reserve(keys), settings, setting.constraint.bidders)
+    spare = [key for key in settings if key != "eager" and key not in reserve.study_keys()]
+    prepare = (_python_policy if _is_python(keys) else _named_policy)(keys, spare, setting, inputs)
+    recipe = ("rule", keys.policy, keys.python, keys.params, settings, setting)
+    rule = inputs.once(recipe, partial(prepare, setting))
+    mechanism = mechanism_of(rule, prepare, reserve, stage.conditions, stage.source)
+    mechanism.check()
+    return mechanism
+
+
+def _python_policy(
+    keys: MechanismKeys, spare: list[str], setting: Setting, inputs: Inputs
+) -> Callable[[Setting], Rule]:
     if keys.python is not None and keys.policy is not None:
         raise InputError("give only one of `policy` and `python`.")
-    if keys.python is not None or callable(keys.policy):
-        if keys.split is not None:
-            raise InputError("a Python policy takes no `split`.")
-        return UserPolicy(setting, inputs.code(keys.python or keys.policy))
-    name, split = "auto" if keys.policy is None else keys.policy, keys.split
-    if isinstance(split, Mapping) or callable(split):
-        with located("split"):
-            read = SplitKeys.read({"python": split} if callable(split) else split)
-            split = SplitCode(inputs.code(read.python), read.factor)
-    if keys.policy is None and split is not None:
-        name = "partition"
-    setting = setting._replace(split=split)
-    return inputs.once(("policy", name, setting), lambda: make_policy(name, setting))
+    if spare:
+        raise InputError(f"a Python policy takes no `{spare[0]}`. Give its own keys in `params`.")
+    code = inputs.code(keys.policy if keys.python is None else keys.python)
+    return partial(user_policy, code=with_params(code, keys.params, arguments=3))
+
+
+def _named_policy(
+    keys: MechanismKeys, spare: list[str], setting: Setting, inputs: Inputs
+) -> Callable[[Setting], Rule]:
+    settings = keys.settings
+    unnamed = "partition" if "split" in settings else "auto"
+    rule = catalogue.rule_for(unnamed if keys.policy is None else keys.policy, setting.constraint)
+    name, taken = catalogue.entry_of(rule).name, rule.study_keys()
+    if keys.params is not None:
+        raise InputError(f"`params` is for `python`. The keys of {name} go beside `policy`.")
+    for key in (key for key in spare if key not in taken):
+        reserves = [f'reserve = "{n}"' for n, each in RESERVES.items() if key in each.study_keys()]
+        takers = " and ".join(catalogue.takers(key) + reserves)
+        raise InputError(f"{name} takes no `{key}`; it is for {takers}.")
+    for key, parameter in taken.items():
+        if key not in settings and parameter.default is parameter.empty:
+            raise InputError(f"{name} needs `{key}`.")
+    if "split" in settings:
+        settings["split"] = _split(settings["split"], inputs)
+    return partial(rule, **{key: settings[key] for key in taken if key in settings})  # type: ignore[arg-type]
+
+
+def _split(given: object, inputs: Inputs) -> object:
+    if not (isinstance(given, Mapping) or callable(given)):
+        return given
+    with located("split"):
+        read = SplitKeys.read({"python": given} if callable(given) else given)
+        code = with_params(inputs.code(read.python), read.params, arguments=3)
+    return SplitCode(code, read.factor)

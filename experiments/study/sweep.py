@@ -2,31 +2,80 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from agents.support.errors import InputError, fold, located, match_name
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
-from experiments.study.keys import StudyKeys
-from experiments.study.labels import short_name
+from experiments.study.keys import MechanismKeys, StudyKeys
+from experiments.study.labels import Swept, short_name
+from experiments.study.mechanisms import keys_taken
 
 _UNSWEEPABLE = ("sweep", "format", "title")
 
 
-def expand(table: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+class _Choice(NamedTuple):
+    shown: object
+    value: object
+
+
+def expand(table: Mapping[str, Any]) -> Iterator[tuple[Swept, dict[str, Any]]]:
     """Each point's swept values as the results show them, and its keys."""
     with located("sweep"):
         axes = _axes(table.get("sweep") or {})
     base = {key: value for key, value in table.items() if key != "sweep"}
+    # Which entries take a setting depends on their policies and reserves, so those go first.
+    paths, untaken = sorted(axes, key=_setting_of), set(filter(_setting_of, axes))
     for choice in itertools.product(*axes.values()):
         keys: Any = base
-        for path, (_, value) in zip(axes, choice, strict=True):
+        chosen = dict(zip(axes, choice, strict=True))
+        for path in paths:
             with located(f"sweep: {path}"):
-                keys = _with(keys, path.split("."), value)
-        yield {path: shown for path, (shown, _) in zip(axes, choice, strict=True)}, keys
+                takers = _takers(keys, path)
+                for each in [path] if takers is None else takers:
+                    keys = _with(keys, each.split("."), chosen[path].value)
+            untaken -= {path} if takers else set()
+        yield {path: each.shown for path, each in chosen.items()}, keys
+    if untaken:
+        path = min(untaken)
+        raise InputError(f"sweep: {path}: no entry of [[mechanisms]] takes `{_setting_of(path)}`.")
 
 
-def _axes(sweep: Any) -> dict[str, list[tuple[Any, Any]]]:
+def swept_numbers(swept: Swept, entry: int) -> set[str]:
+    """The keys of one entry of `[[mechanisms]]` that the sweep has set to a number."""
+    found = set()
+    for path, value in swept.items():
+        key = re.fullmatch(rf"mechanisms\.(?:{entry}\.)?(\w+)(.*)", path)
+        if key and isinstance(value, int | float) and not isinstance(value, bool):
+            found.add(key[1].casefold() + key[2])
+    return found
+
+
+def _setting_of(path: str) -> str:
+    """For a path such as "mechanisms.price", its key, which only some entries take."""
+    head, _, rest = path.partition(".")
+    key = rest.partition(".")[0]
+    if head != "mechanisms" or not key or key.isdecimal():
+        return ""
+    with located(f"sweep: {path}"):
+        key = match_name(key, MechanismKeys.known_keys(), "key")
+    return "" if key in ("policy", "python", "reserve", "name") else key
+
+
+def _takers(keys: Mapping[str, Any], path: str) -> list[str] | None:
+    """The path in each entry that takes it, or None if it is not for some entries only."""
+    if not (setting := _setting_of(path)):
+        return None
+    entries = [MechanismKeys.read(entry) for entry in keys.get("mechanisms", [{}])]
+    takers = [index for index, entry in enumerate(entries) if setting in keys_taken(entry)]
+    if setting == "params":  # those that already list it, if any do
+        name = [*path.split("."), ""][2]
+        takers = [index for index in takers if name in (entries[index].params or ())] or takers
+    return [path.replace(".", f".{index}.", 1) for index in takers]
+
+
+def _axes(sweep: object) -> dict[str, list[_Choice]]:
     if not isinstance(sweep, Mapping):
         raise InputError('give a table such as "constraint.bidders" = [5, 10].')
     listed = {}
@@ -42,13 +91,13 @@ def _axes(sweep: Any) -> dict[str, list[tuple[Any, Any]]]:
     return {path: _labelled(path, list(values)) for path, values in listed.items()}
 
 
-def _labelled(path: str, values: list[Any]) -> list[tuple[Any, Any]]:
+def _labelled(path: str, values: list[object]) -> list[_Choice]:
     shown = [short_name(value) for value in values]
     if len(set(shown)) < len(shown):
         if all(isinstance(value, str | int | float) for value in values):
             raise InputError(f"{path} lists a value twice.")
         shown = [f"{index}: {name}" for index, name in enumerate(shown, 1)]
-    return list(zip(shown, values, strict=True))
+    return list(map(_Choice, shown, values))
 
 
 def _flattened(sweep: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

@@ -16,7 +16,7 @@ OBJECTIVES = st.sampled_from(["welfare", "revenue"])
 
 def check_against_permutations(point, trials):
     auction = auction_of(point, trials)
-    played = auction.play("simpy")
+    played = auction.play_in_simpy()
     row = ["welfare", "revenue"].index(point.conditions.objective)
     found = played.sales.totals(auction.draws.values)[row]
     orders = list(itertools.permutations(range(point.constraint.buyers)))
@@ -83,12 +83,12 @@ def test_matching_search_finds_the_lightest_maximal_matching(reserve):
     edges = list(graph.edges)
     keys = {"mechanisms": [{"reserve": reserve}], "bidders": {"shading": 1.3}}
     auction = auction_of(point_of({"kind": "matching", "graph": graph}, **keys), 32)
-    played = auction.play("batch")
+    played = auction.play_in_batch()
     assert played.exact.all()
     for trial, welfare in enumerate(played.sales.totals(auction.draws.values)[0]):
         bids, reserves, pricer = (
             auction.bids.bid[trial],
-            auction.bids.reserve[trial],
+            auction.bids.reserves(trial),
             auction.seller(trial).pricer,
         )
         adds = auction.draws.values[trial] * (bids >= reserves)

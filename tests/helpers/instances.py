@@ -5,7 +5,6 @@ from functools import partial
 from hypothesis import strategies as st
 from oracles import feasible
 
-from environments.auction import Auction
 from experiments.study.load import load_study
 
 BIDDERS = st.integers(1, 6)
@@ -85,6 +84,15 @@ VALUES = st.sampled_from(
     ]
 )
 RESERVES = st.sampled_from(["none", "lazy", "eager", "monopoly", "reuse"])
+RESERVE_KEYS = st.builds(dict, reserve=RESERVES) | st.sampled_from(
+    [
+        {"reserve": 1},
+        {"reserve": 0.5, "eager": False},
+        {"reserve": "monopoly", "eager": True},
+        {"reserve": "empirical", "samples": 3},
+        {"reserve": "empirical", "samples": 2, "pool": True, "eager": False},
+    ]
+)
 SEEDS = st.integers(0, 10**6)
 
 
@@ -95,7 +103,7 @@ def point_of(constraint, **keys):
 
 
 def auction_of(point, trials):
-    return Auction(point.mechanisms[0], point.conditions, point.draws(0, range(trials)))
+    return point.mechanisms[0].auction(point.plan.draws(0, range(trials)))
 
 
 def serve(auction, trial, order, bids=None):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from instances import CONSTRAINTS, MATROIDS, SEEDS, auction_of, point_of, serve
 from oracles import best_weight, feasible, feasible_sets
 
-from auctions.posted.base import Evidence
+from auctions.evidence import Evidence
 from experiments import InputError, run, trace
 
 
@@ -216,7 +216,7 @@ def test_guarantees_show_only_where_they_hold(constraint, values, keys, welfare,
 
 def test_a_policy_that_does_not_fit_is_refused_with_those_that_do():
     triangle = {"kind": "matching", "graph": nx.cycle_graph(3)}
-    with pytest.raises(InputError, match=r"degree-d does not fit.*These fit: matching\."):
+    with pytest.raises(InputError, match=r"degree-d does not fit.*These fit: .*matching, myerson"):
         point_of(triangle, mechanisms=[{"policy": "degree-d"}])
 
 

@@ -11,8 +11,18 @@ from oracles import best_set, best_weight, discrete_virtual_values, feasible, fe
 import auctions
 from agents import Points
 from agents.sources.population import Population
-from auctions.sealed.benchmarks import myerson, run_benchmark, vcg
+from auctions.rule import Setting
+from auctions.sealed.myerson import Myerson
+from auctions.sealed.second_price import SecondPrice
 from experiments import trace
+
+
+def vcg(constraint, bids, ties):
+    return SecondPrice(Setting(constraint)).sell(None, bids, ties)
+
+
+def myerson(constraint, population, bids, ties):
+    return Myerson(Setting(constraint, population)).sell(None, bids, ties)
 
 
 @pytest.mark.parametrize("kind", CONSTRAINTS)
@@ -130,9 +140,9 @@ def test_graphic_payments_match_networkx():
 @pytest.mark.parametrize("kind", ["graphic", "matching"])
 def test_mean_myerson_payment_is_mean_virtual_surplus(kind, values):
     point = point_of({"kind": kind, "graph": nx.complete_graph(4)}, values=values)
-    draws = point.draws(100, range(16_000))
-    surplus, revenue, _ = run_benchmark("myerson", point.constraint, draws).totals(
-        point.population.virtual_values(draws.values)
+    draws = point.plan.draws(100, range(16_000))
+    surplus, revenue, _ = (
+        point.rows[-1].play(draws).sales.totals(point.source.truth.virtual_values(draws.values))
     )
     gap = surplus - revenue
     assert abs(gap.mean()) < 4 * gap.std() / np.sqrt(len(gap))

@@ -13,8 +13,8 @@ import user_code
 from instances import point_of
 from user_code import Auctioneer, FirstPrice, Overcharge, SecretCeiling, SellsToAll, random_sample
 
-from auctions.posted import fitting
-from auctions.posted.partition import Partition
+from auctions.catalogue import RULES, fitting
+from auctions.posted.partition import PartitionPolicy
 from experiments import InputError, audit, certify, stress, trace
 
 
@@ -26,6 +26,7 @@ PATH = {"kind": "matching", "edges": [[0, 1], [1, 2], [2, 3]]}
 STAIRS = {"kind": "transversal", "neighbors": [[0, 1, 2, 3], [0, 1, 2], [0, 1], [0], [0, 4]]}
 TWO_LAYER = {"kind": "truncated-partition", "sizes": [3, 2], "capacities": [1, 2], "total": 2}
 WHEEL = nx.wheel_graph(4)
+NEEDED = {"fixed-price": {"price": 2}, "empirical-myerson": {"samples": 4}}
 
 
 @pytest.mark.parametrize("values", ["expon", {"points": [1, 2, 3, 7], "weights": [5, 3, 3, 1]}])
@@ -42,9 +43,12 @@ WHEEL = nx.wheel_graph(4)
     ],
 )
 def test_every_truthful_mechanism_passes_the_audit(constraint, values):
-    policies = [name for name in fitting(point_of(constraint).constraint) if name != "transversal"]
+    built = point_of(constraint).constraint
+    policies = [name for name in fitting(built) if RULES[name].entry.truthful]
     reserves = itertools.cycle(["lazy", "eager", "none", "monopoly", "reuse"])
-    mechanisms = [{"policy": name, "reserve": next(reserves)} for name in policies]
+    mechanisms = [
+        {"policy": name, "reserve": next(reserves)} | NEEDED.get(name, {}) for name in policies
+    ]
     table = audit(constraint=constraint, values=values, mechanisms=mechanisms, trials=25)
     assert list(table.mechanism[-2:]) == ["vcg", "myerson"]
     assert set(table.verdict) == {"no violation in 25 trials"}
@@ -231,5 +235,11 @@ def test_paper_has_every_row(auctions):
 
 
 def test_paper_fails_if_a_bound_does(auctions, monkeypatch):
-    monkeypatch.setattr(Partition, "_loss", 1)
-    assert "beyond a proved bound" in auctions("paper", "--trials", 60, status=1)
+    monkeypatch.setattr(PartitionPolicy, "proofs", lambda policy: policy.losing(1, ""))
+    output = auctions("paper", "--trials", 60, "--out", "tables", status=1)
+    table = pd.read_csv("tables/paper.csv")
+    broken = table[table.violated]
+    assert f"{len(broken)} rows, marked !, lie beyond a proved bound" in output
+    assert output.count(" !") == len(broken) + 1
+    assert set(broken.policy) == {"partition"}
+    assert {"star of 100 edges", "star of 1,000 edges"} <= set(broken.setting)

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from instances import CONSTRAINTS, SEEDS, point_of
 from oracles import best_weight, feasible_sets
 
-from environments.auction import Auction
 from experiments import SamplePath, two_bin_game
 
 KINDS = {
@@ -67,9 +66,9 @@ def each_configuration(point, path):
     """Each configuration, its supported indices, and its auction."""
     for configuration in path.configurations():
         values, samples = split(path, configuration)
-        draws = point.draws(0, range(1), {"values": values, "samples": samples})
+        draws = point.plan.draws(0, range(1), {"values": values, "samples": samples})
         supported = np.flatnonzero(path.supporting(configuration))
-        yield configuration, supported, Auction(point.mechanisms[0], point.conditions, draws)
+        yield configuration, supported, point.mechanisms[0].auction(draws)
 
 
 def contenders(auction):
@@ -117,7 +116,7 @@ def test_two_layer_support_wins_in_the_worst_order(data, seed):
     spec, point, path = make_path(data, "truncated-partition", seed)
     assume(all(spec["capacities"]))
     for _, supported, auction in each_configuration(point, path):
-        assert {path.bidder[j] for j in supported} <= set(auction.play("batch").sales.of_trial(0))
+        assert {path.bidder[j] for j in supported} <= set(auction.play_in_batch().sales.of_trial(0))
 
 
 def test_supporting_events_on_a_path_by_hand():

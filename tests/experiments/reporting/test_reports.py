@@ -183,5 +183,14 @@ def test_the_summary_counts_each_guarantee_where_it_holds():
         [{"distribution": "expon"}, {"distribution": "uniform"}],
     ]
     menu = {"kind": "unit-demand", "buyers": 1, "items": 2}
-    text = " ".join(repr(run(constraint=menu, sweep={"values": values}, trials=10)).split())
+    text = " ".join(
+        repr(
+            run(
+                constraint=menu,
+                arrivals={"sees_reserves": False},
+                sweep={"values": values},
+                trials=10,
+            )
+        ).split()
+    )
     assert text.count("Guaranteed at 1 of 3 sweep points") == 3

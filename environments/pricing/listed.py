@@ -1,13 +1,33 @@
-"""The batch engine: the seller's online step in a compiled loop over many trials."""
+"""The batch engine for a price list: the online step, in a compiled loop over many trials."""
 
 import numpy as np
 
 from agents.support.compiled import kernel
 from auctions.offer import BUYS, PICKED, asked
+from auctions.posted.base import FixedPolicy, Policy
 from auctions.price_list import PriceList, commit, quote
+from auctions.pricers import ListPricer, Pricer
 from auctions.sales import Sales, no_sales
+from environments.adversary import worst_orders
 from environments.bids import Bids, face, reserve_of
+from environments.conditions import Conditions
 from environments.orders import Orders
+from environments.pricing.base import CompiledPricing
+
+
+class ListPricing(CompiledPricing):
+    def __init__(self, policy: Policy, prices: PriceList) -> None:
+        self._policy, self._constraint, self.prices = policy, policy.constraint, prices
+        self.keeps_to_the_constraint = isinstance(policy, FixedPolicy)
+
+    def pricer(self, trial: int) -> Pricer:
+        return ListPricer(self.prices, trial)
+
+    def worst_orders(self, bids: Bids, conditions: Conditions) -> Orders:
+        return worst_orders(self._policy, self.prices, bids, conditions)
+
+    def sell(self, bids: Bids, orders: Orders) -> Sales:
+        return sell(self.prices, bids, orders, self._constraint.most_winners)
 
 
 def sell(prices: PriceList, bids: Bids, orders: Orders, most_winners: int) -> Sales:

@@ -1,0 +1,32 @@
+"""Checks of the parameters that rules and reserves take from a study."""
+
+import numbers
+
+import numpy as np
+
+from agents.support.compiled import Floats
+from agents.support.errors import InputError
+
+_LARGEST_AMOUNT = 1e100
+
+
+def checked_amounts(given: object, key: str, bidders: int) -> Floats:
+    """One amount for everyone, as an array of one, or else an amount for each bidder."""
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    listed = list(given) if isinstance(given, list | tuple | range) else None
+    for amount in [given] if listed is None else listed:
+        is_number = isinstance(amount, numbers.Real) and not isinstance(amount, bool)
+        if not (is_number and 0 <= float(amount) <= _LARGEST_AMOUNT):  # type: ignore[arg-type]
+            raise InputError(
+                f"{key} must be a number of at least 0, or a list of them by bidder, "
+                f"but it has {amount!r}."
+            )
+    if listed is not None and len(listed) != bidders:
+        raise InputError(f"{key} has {len(listed):,} entries, and needs {bidders:,}: one for each.")
+    return np.array([given] if listed is None else listed, np.float64)
+
+
+def checked_flag(flag: object, key: str) -> bool:
+    if not isinstance(flag, bool | np.bool_):
+        raise InputError(f"{key} must be true or false, not {flag!r}.")
+    return bool(flag)

@@ -1,0 +1,45 @@
+"""One item, priced at half the expected largest value."""
+
+import numpy as np
+
+from auctions import fits
+from auctions.knowledge import DISTRIBUTIONS
+from auctions.posted.one_price import OnePrice
+from auctions.proofs import (
+    BY_COMPUTING,
+    KLEINBERG,
+    Proof,
+)
+from auctions.rule import Entry, Setting
+
+
+class HalfMaxPrice(OnePrice):
+    entry = Entry(
+        "half-max-price",
+        "The price is half the expected largest value.",
+        fits=fits.ONE_ITEM,
+        knows=DISTRIBUTIONS,
+        truthful=True,
+        source=KLEINBERG,
+        bound="2",
+        default_reserve="lazy",
+    )
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        groups = self.population.groups
+        curves = [each.curve for each in self.population.distributions]
+        knots = np.unique(np.concatenate([[0.0], *(curve.values for curve in curves)]))
+        # Two-point Gauss quadrature of P(largest > x), whose nodes never sit on an atom.
+        nodes = knots[:-1] + np.diff(knots) * (0.5 + np.array([[-1], [1]]) / np.sqrt(12))
+        with np.errstate(divide="ignore"):
+            log_below = sum(
+                (stop - start) * np.log1p(-each.curve.survival(nodes))
+                for each, start, stop in groups
+            )
+        largest = np.sum(-np.expm1(log_below).mean(axis=0) * np.diff(knots))
+        tails = sum((stop - start) * each.curve.lost_mean for each, start, stop in groups)
+        self.post(float(largest + tails) / 2)
+
+    def proofs(self) -> list[Proof]:
+        return [Proof(2, KLEINBERG, lazy=BY_COMPUTING, caveat=self.caveat)]

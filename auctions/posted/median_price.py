@@ -1,0 +1,39 @@
+"""One item, priced at the median of the largest value."""
+
+import math
+
+from auctions import fits
+from auctions.knowledge import DISTRIBUTIONS
+from auctions.posted.one_price import OnePrice
+from auctions.proofs import (
+    BY_COMPUTING,
+    Proof,
+)
+from auctions.rule import Entry, Setting
+
+_SOURCE = "Samuel-Cahn (1984)"
+
+
+class MedianPrice(OnePrice):
+    entry = Entry(
+        "median-price",
+        "The price is the median of the largest value.",
+        fits=fits.ONE_ITEM,
+        knows=DISTRIBUTIONS,
+        truthful=True,
+        source=_SOURCE,
+        bound="2",
+        default_reserve="lazy",
+    )
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        counts = self.population.counts
+
+        def unsold_half_the_time(misses: list[float]) -> bool:
+            return math.prod(map(pow, misses, counts)) >= 0.5
+
+        self.post_lowest(unsold_half_the_time)
+
+    def proofs(self) -> list[Proof]:
+        return [Proof(2, _SOURCE, lazy=BY_COMPUTING, caveat=self.caveat)]

@@ -1,0 +1,37 @@
+"""What the user's functions and classes share."""
+
+import math
+
+from agents.support.errors import UserCodeError, checked_amount, name_of
+from agents.support.params import UserCode
+from auctions import fits
+from auctions.knowledge import ONE_SAMPLE
+from auctions.posted.base import Policy
+from auctions.rule import Entry, Setting
+from auctions.ties import Ranked
+
+DEFAULT_RESERVE = "lazy"
+REPEATED_TRIALS = 8
+"""A run asks again about this many of its first trials, to catch chance from outside `rng`."""
+
+
+class UserPolicy(Policy):
+    runs_user_code = True
+
+    def __init__(self, setting: Setting, code: UserCode) -> None:
+        entry = Entry(name_of(code), "", fits.ANY, ONE_SAMPLE, truthful=None, source="")
+        super().__init__(setting, entry)
+        self._code = code
+
+
+def two_answers(name: str) -> UserCodeError:
+    return UserCodeError(
+        f"{name} gave two answers for one auction. Your Python must draw only from its `rng`, "
+        "and keep nothing from one auction to the next."
+    )
+
+
+def checked_price(price: object, source: str) -> float:
+    if price is None:
+        return math.inf
+    return price if isinstance(price, Ranked) else checked_amount(price, source)

@@ -1,0 +1,66 @@
+"""What has been proved about a rule, and on which conditions."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+PAPER = "Caramanis, Faw, Papadigenopoulos and Pountourakis (2021)"
+AZAR = "Azar, Kleinberg and Weinberg (2014)"
+KLEINBERG = "Kleinberg and Weinberg (2012)"
+
+
+class Standing(StrEnum):
+    """How far a bound, or a benchmark's claim to be the best, can be trusted. Firmest first."""
+
+    PROVED = "proved"
+    UPPER_BOUND = "upper bound"
+    HINDSIGHT = "hindsight"
+    ARGUED = "argued"
+    FITTED = "fitted"
+    ESTIMATED = "estimated"
+    DECLARED = "declared"
+    UNPROVED = "unproved"
+    NOT_OPTIMAL = "not optimal"
+
+
+class Caveat(NamedTuple):
+    standing: Standing
+    text: str
+
+
+class Values(StrEnum):
+    ANY = "any"
+    REGULAR = "continuous and regular"
+    IDENTICAL_REGULAR = "identical, continuous and regular"
+
+
+class LazyReduction(NamedTuple):
+    """The paper's reduction carries a welfare ratio over to lazy sample reserves.
+
+    Its case of identical regular values needs a policy that only compares numbers, and
+    multiplies the ratio by `regular_loss`.
+    """
+
+    compares_only: bool
+    regular_loss: float = 2
+    covers_menus: bool = False
+
+
+class Proof(NamedTuple):
+    """That `measure`'s ratio is at most `ratio`, with this `reserve` and these `values`.
+
+    A blind order is one that does not look at the draws. `eager` is None if either timing will do.
+    """
+
+    ratio: float
+    source: str
+    measure: str = "welfare"
+    reserve: str = "none"
+    eager: bool | None = None
+    values: Values = Values.ANY
+    blind_orders_only: bool = False
+    lazy: LazyReduction | None = None
+    caveat: Caveat | None = None
+
+
+BY_COMPARING = LazyReduction(compares_only=True)
+BY_COMPUTING = LazyReduction(compares_only=False)

@@ -1,0 +1,124 @@
+"""One mechanism on one batch of draws, which either engine can play."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.support.compiled import Flags, Floats
+from agents.support.lazy import lazy
+from auctions.constraints.base import Constraint
+from auctions.draws import Draws
+from auctions.sales import Sales, no_sales
+from auctions.visits import Outcome, Visit
+from environments.conditions import Conditions
+from environments.market import Stay
+from environments.timing import Timetables
+
+_REPLAYED_TRIALS, _REPLAYED_BIDDERS = 3, 300
+
+
+class EngineMismatchError(RuntimeError):
+    """The batch engine and SimPy disagreed on a trial, so neither can be trusted."""
+
+
+class Played(NamedTuple):
+    """`exact` marks the provably worst orders. `queueing` has a `Queueing` for each trial."""
+
+    sales: Sales
+    exact: Flags | None = None
+    queueing: Floats | None = None
+
+
+class Queueing(NamedTuple):
+    """Shares of all the buyers, and their waits added up and divided likewise."""
+
+    unserved: float
+    late: float
+    wait: float
+
+
+class Held(NamedTuple):
+    """One trial in the market, and whether its order was provably the worst."""
+
+    stays: list[Stay]
+    exact: bool = False
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [visit for stay in self.stays for visit in stay.visits]
+
+    @property
+    def payments(self) -> dict[int, float]:
+        return {visit.bidder: visit.payment for visit in self.visits if visit.won}
+
+
+class Auction(ABC):
+    def __init__(
+        self, name: str, constraint: Constraint, conditions: Conditions, draws: Draws
+    ) -> None:
+        self.name, self.constraint = name, constraint
+        self.conditions, self.draws = conditions, draws
+
+    @abstractmethod
+    def play_in_batch(self) -> Played: ...
+
+    @abstractmethod
+    def hold(self, trials: range) -> Iterator[Held]:
+        """These trials, one by one, in the SimPy market."""
+
+    def sold_out(self, visit: Visit) -> bool:
+        """Whether, in the first trial, only earlier sales kept this bidder from an offer."""
+        return False
+
+    def play_in_simpy(self) -> Played:
+        trials = self.draws.trials
+        sales, exact = no_sales(trials, self.constraint.most_winners), np.zeros(trials, np.bool_)
+        timed = self.conditions.timing is not None
+        queueing = np.zeros((trials, len(Queueing._fields))) if timed else None
+        for trial, held in enumerate(self.hold(range(trials))):
+            self._inspect(trial, held)
+            payments, exact[trial] = held.payments, held.exact
+            sales.winners[trial, : len(payments)] = list(payments)
+            sales.payments[trial, : len(payments)] = list(payments.values())
+            if queueing is not None:
+                queueing[trial] = _queueing(held.stays)
+        return Played(sales, exact, queueing)
+
+    def play_checked(self) -> Played:
+        """Play in batch, and stop if SimPy disagrees on the first trials of a run."""
+        played = self.play_in_batch()
+        replayed = range(self._replayed_trials if self.draws.opens_the_run else 0)
+        for trial, held in enumerate(self.hold(replayed) if replayed else ()):
+            if held.payments != (charged := played.sales.of_trial(trial)):
+                raise EngineMismatchError(
+                    f"The engines disagree on trial {trial} of {self.name} with seed "
+                    f"{self.draws.seed}: the batch engine charged {charged} and SimPy "
+                    f"{held.payments}. This is a bug in prophet-auctions; please report it."
+                )
+        return played
+
+    @property
+    def _replayed_trials(self) -> int:
+        affordable = max(1, _REPLAYED_BIDDERS // self.constraint.bidders)
+        return min(self.draws.trials, _REPLAYED_TRIALS, affordable)
+
+    def _inspect(self, trial: int, held: Held) -> None:  # noqa: B027
+        """Refuse a trial in which the user's code broke the rules."""
+
+    def _absent(self, trial: int) -> set[int]:
+        present = self.draws.present
+        return set() if present is None else set(np.flatnonzero(~present[trial]).tolist())
+
+    @lazy
+    def _times(self) -> Timetables:
+        return Timetables(self.conditions.timing, self.draws, self.constraint.buyers)
+
+
+def _queueing(stays: Sequence[Stay]) -> Queueing:
+    outcomes = [stay.visits[0].outcome for stay in stays]
+    left, late = outcomes.count(Outcome.LEFT), outcomes.count(Outcome.TOO_LATE)
+    counts = (left + late, late, math.fsum(stay.waited for stay in stays))
+    return Queueing(*(count / len(stays) for count in counts))

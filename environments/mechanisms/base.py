@@ -1,0 +1,119 @@
+"""The one kind of thing that a study runs. Posted prices, sealed bids and benchmarks all are it."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import ClassVar, Self
+
+from agents.sources.base import Source
+from agents.sources.population import Population
+from agents.support.errors import InputError
+from auctions.constraints.base import Constraint
+from auctions.draws import Draws
+from auctions.guarantees import Guarantee, guarantee, no_guarantee
+from auctions.knowledge import Knowledge
+from auctions.reserves import Reserve
+from auctions.rule import Rule, Setting
+from environments.conditions import Conditions
+from environments.mechanisms.auction import Auction, Played
+
+
+class Kind(StrEnum):
+    POSTED = "posted"
+    SEALED = "sealed"
+    BENCHMARK = "benchmark"
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism(ABC):
+    """A rule and a reserve, for these bidders under these conditions.
+
+    `prepare` makes the rule again for another setting.
+    """
+
+    kind: ClassVar[Kind]
+    name: str
+    rule: Rule
+    prepare: Callable[[Setting], Rule]
+    reserve: Reserve
+    conditions: Conditions
+    source: Source | None
+
+    @abstractmethod
+    def auction(self, draws: Draws) -> Auction: ...
+
+    def play(self, draws: Draws) -> Played:
+        auction = self.auction(draws)
+        return auction.play_checked() if self.engine == "batch" else auction.play_in_simpy()
+
+    def for_bidders(self, constraint: Constraint, source: Source) -> Self:
+        setting = self.rule.setting._replace(constraint=constraint, population=self._known(source))
+        return dataclasses.replace(self, rule=self.prepare(setting), source=source)
+
+    def called(self, name: str) -> Self:
+        return dataclasses.replace(self, name=name)
+
+    def under(self, **changes: object) -> Self:
+        """The same, with some of its conditions changed."""
+        conditions = dataclasses.replace(self.conditions, **changes)  # type: ignore[arg-type]
+        return dataclasses.replace(self, conditions=conditions)
+
+    def check(self) -> None:
+        """Refuse now what could not be run."""
+        if self.conditions.engine == "batch" and self._simpy_feature:
+            raise InputError(
+                f'the batch engine cannot run {self._simpy_feature}. Use engine = "auto".'
+            )
+
+    @property
+    def constraint(self) -> Constraint:
+        return self.rule.constraint
+
+    @property
+    def engine(self) -> str:
+        return "simpy" if self._simpy_feature or self.conditions.engine == "simpy" else "batch"
+
+    @property
+    def holds_the_gil(self) -> bool:
+        """Whether its work is mostly Python, and so needs processes to run in parallel."""
+        return self.rule.runs_user_code or self.engine == "simpy" or not self.constraint.compiled
+
+    @property
+    def eager(self) -> bool:
+        """A buyer who declines a menu takes nothing, so there every reserve acts as eager."""
+        return self.reserve.eager or self.constraint.has_menus
+
+    @property
+    def order_matters(self) -> bool:
+        return True
+
+    @property
+    def yardstick_for(self) -> str | None:
+        """The measure, if any, whose ratios are against this row."""
+        return None
+
+    @property
+    def regret(self) -> float:
+        """For bids in equilibrium: what deviating could gain, as a share of revenue."""
+        return math.nan
+
+    @property
+    def knows(self) -> Knowledge:
+        return self.rule.knows.together_with(self.reserve.knows)
+
+    @property
+    def guarantee(self) -> Guarantee:
+        assert self.source is not None
+        if departure := self.source.departure or self.conditions.departure:
+            return no_guarantee(f"None is proved for {departure}.")
+        return guarantee(self.rule, self.reserve, self.source.truth, self.conditions.order_traits)
+
+    @property
+    def _simpy_feature(self) -> str | None:
+        return self.conditions.simpy_feature
+
+    def _known(self, source: Source) -> Population:
+        return source.belief

@@ -1,0 +1,129 @@
+"""Sealed bids: the seller hears every bid, and then decides."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.support.compiled import Floats
+from agents.support.lazy import lazy
+from auctions import offer
+from auctions.draws import NO_BID, Draws
+from auctions.guarantees import Guarantee
+from auctions.reserves import NO_RESERVE
+from auctions.sales import Sales
+from auctions.sealed.base import Bidding, SealedRule
+from auctions.visits import Outcome, Visit
+from environments.market import NextBuyer, SealedMarket, Stay
+from environments.mechanisms.auction import Auction, Held, Played
+from environments.mechanisms.base import Kind, Mechanism
+from environments.orders import Orders, in_sequence, simple_orders, trial_view, user_order
+
+
+@dataclass(frozen=True, eq=False)
+class SealedMechanism(Mechanism):
+    kind = Kind.SEALED
+    rule: SealedRule
+
+    def auction(self, draws: Draws) -> "SealedAuction":
+        return SealedAuction(self, draws)
+
+    def check(self) -> None:
+        super().check()
+        _ = self.bidding
+
+    @lazy
+    def bidding(self) -> Bidding | None:
+        if self.conditions.strategy.given:
+            return None
+        return self.rule.bidding(self.source, self.reserve)
+
+    @property
+    def order_matters(self) -> bool:
+        return self.conditions.timing is not None
+
+    @property
+    def regret(self) -> float:
+        return math.nan if self.bidding is None else self.bidding.regret
+
+    @property
+    def guarantee(self) -> Guarantee:
+        found = super().guarantee
+        if self.bidding is None:
+            return found
+        note = self.bidding.note
+        if self.conditions.timing is not None:
+            note += " They do not allow for rivals who leave or come late."
+        return found._replace(reason=f"{found.reason} {note}")
+
+
+class SealedAuction(Auction):
+    def __init__(self, mechanism: SealedMechanism, draws: Draws) -> None:
+        super().__init__(mechanism.name, mechanism.constraint, mechanism.conditions, draws)
+        self.mechanism = mechanism
+        self.reserves = mechanism.reserve.levels(draws)
+
+    def play_in_batch(self) -> Played:
+        return Played(self.sell(self.bids))
+
+    def sell(self, bids: Floats) -> Sales:
+        mechanism = self.mechanism
+        reserves = None if mechanism.reserve.name == NO_RESERVE.name else self.reserves
+        return mechanism.rule.sell_above(self.draws, bids, reserves, eager=mechanism.eager)
+
+    @lazy
+    def bids(self) -> Floats:
+        draws, bidding = self.draws, self.mechanism.bidding
+        if bidding is None:
+            return draws.as_bids(self.conditions.strategy.planned_bids(draws.values))
+        return draws.as_bids(bidding.bids(draws.values, draws.value_ties))
+
+    def hold(self, trials: range) -> Iterator[Held]:
+        """Each trial's market settles who is there to bid, and one call of the rule serves all."""
+        heard = np.full(self.bids.shape, NO_BID)
+        markets = [self._gather(trial, heard[trial]) for trial in trials]
+        sales = self.sell(heard)
+        for trial, stays in zip(trials, markets, strict=True):
+            paid = sales.of_trial(trial)
+            yield Held([self._settled(stay, trial, heard[trial], paid) for stay in stays])
+
+    def _gather(self, trial: int, heard: Floats) -> list[Stay]:
+        market = SealedMarket(self.constraint, self._times[trial], self._absent(trial))
+        stays, strategy = market.run(self._arrivals(trial)), self.conditions.strategy
+        planned, reserves = self.bids[trial].tolist(), self._reserves(trial).tolist()
+        for stay in stays:
+            for bidder in () if stay.visits else self.constraint.menu(stay.buyer):
+                heard[bidder] = strategy.answer(bidder, planned[bidder], reserves[bidder])
+        return stays
+
+    def _settled(self, stay: Stay, trial: int, bids: Floats, paid: dict[int, float]) -> Stay:
+        def visit(bidder: int) -> Visit:
+            bid, reserve = float(bids[bidder]), float(self._reserves(trial)[bidder])
+            if bidder in paid:
+                return Visit(bidder, bid, paid[bidder], reserve, Outcome.WON, paid[bidder])
+            short = not offer.meets(bid, reserve)
+            return Visit(
+                bidder, bid, math.inf, reserve, Outcome.BELOW_RESERVE if short else Outcome.LOST
+            )
+
+        menu = self.constraint.menu(stay.buyer)
+        return stay if stay.visits else stay._replace(visits=list(map(visit, menu)))
+
+    def _reserves(self, trial: int) -> Floats:
+        row: Floats = self.reserves[min(trial, len(self.reserves) - 1)]
+        return row
+
+    def _arrivals(self, trial: int) -> NextBuyer:
+        order = self.conditions.order
+        if callable(order):
+            seen = self._reserves(trial) * self.conditions.sees_reserves
+            return user_order(order, trial_view(self.constraint, self.draws, seen, trial))
+        return in_sequence(self._orders.complete(trial, self.constraint.buyers))
+
+    @lazy
+    def _orders(self) -> Orders:
+        """The adversary plans as if all will be heard, and then any order will do."""
+        order = self.conditions.order
+        assert not callable(order)
+        return simple_orders("given" if order == "almighty" else order, self.constraint, self.draws)

@@ -1,0 +1,36 @@
+"""What the engines ask of a batch's prices."""
+
+from abc import ABC, abstractmethod
+
+from auctions.pricers import Pricer, Pricers
+from auctions.sales import Sales
+from environments.bids import Bids
+from environments.conditions import Conditions
+from environments.orders import Orders
+
+
+class Pricing(ABC):
+    is_slow_in_simpy = False
+    """Whether even one trial there would take much longer than a batch."""
+
+    @abstractmethod
+    def pricer(self, trial: int) -> Pricer: ...
+
+
+class CompiledPricing(Pricing):
+    keeps_to_the_constraint = False
+    """Whether the engine itself keeps the winners feasible, whatever the policy said."""
+
+    @abstractmethod
+    def worst_orders(self, bids: Bids, conditions: Conditions) -> Orders: ...
+
+    @abstractmethod
+    def sell(self, bids: Bids, orders: Orders) -> Sales: ...
+
+
+class PythonPricing(Pricing):
+    def __init__(self, pricers: Pricers) -> None:
+        self._pricers = pricers
+
+    def pricer(self, trial: int) -> Pricer:
+        return self._pricers(trial)

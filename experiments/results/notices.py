@@ -1,0 +1,58 @@
+"""What a reader must know before trusting a run's table."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from agents.distributions.base import Distribution
+from agents.distributions.rarity import rare_values_notice
+from experiments.running import moments
+from experiments.running.tally import Tally
+from experiments.study.keys import DrawKeys
+from experiments.study.study import Study
+
+_MOST_REGRET = 0.005
+
+
+def notices_of(study: Study, tallies: Sequence[Tally]) -> list[str]:
+    notices = [*study.notices, *_rare_values(tallies)]
+    notices += [notice for tally in tallies for notice in _of_point(tally)]
+    if study.keys[0].draw != DrawKeys():
+        notices.append("[draw] is for trace, audit and certify, so this run ignored it.")
+    return list(dict.fromkeys(notices))
+
+
+def _rare_values(tallies: Sequence[Tally]) -> Iterator[str]:
+    """For each distribution, at the sweep point that drew it least often."""
+    fewest: dict[Distribution, tuple[int, int]] = {}
+    for tally in tallies:
+        source = tally.point.source
+        assert source is not None
+        for population in dict.fromkeys((source.truth, source.belief)):
+            for distribution, bidders in population.bidders_by_distribution.items():
+                drawn = (bidders, tally.trials)
+                fewest[distribution] = min(fewest.get(distribution, drawn), drawn, key=math.prod)
+    for distribution, drawn in fewest.items():
+        if notice := rare_values_notice(distribution, *drawn):
+            yield notice
+
+
+def _of_point(tally: Tally) -> Iterator[str]:
+    point = tally.point
+    for name, measure in moments.MEASURES.items():
+        row = point.yardstick(name)
+        if row is not None and moments.mean_and_error(tally.total[row], measure)[0] == 0:
+            yield (
+                f"{point.rows[row].name} had no {name} in any trial"
+                f"{' of some sweep points' * bool(point.swept)}, so no ratio is given against it."
+            )
+    factors = point.conditions.strategy.factors
+    if factors is not None and factors.max() > 1:
+        yield "`shading` is above 1, so bidders bid and may pay more than their values."
+    if point.precision and not tally.precise_enough:
+        yield "The run reached `trials` before every interval was within `precision`."
+    for mechanism in point.mechanisms:
+        if mechanism.regret > _MOST_REGRET:
+            yield (
+                f"{mechanism.name}: the bids are not close to an equilibrium. A bidder could gain "
+                f"{mechanism.regret:.1%} of the revenue by deviating."
+            )
