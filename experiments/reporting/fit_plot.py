@@ -13,6 +13,7 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)))
 _DATA_FILL = "#d9d9d9"
 
 
+@style.house_style()
 def fit_figure(comparison: Comparison) -> Figure:
     """The first two panels are of the rows as observed, and the last is of one bidder's value."""
     name, data, _ = comparison.observed

@@ -49,6 +49,7 @@ def print_paper(console: Console, measured: pd.DataFrame) -> None:
     )
 
 
+@style.house_style()
 def paper_figure(measured: pd.DataFrame) -> Figure:
     groups = measured.groupby(["table", "measure"], sort=False)
     extras = measured["table"].isin(["unit demand", "tight example"])

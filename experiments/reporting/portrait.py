@@ -24,6 +24,7 @@ def plot_distribution(distribution: Any, axes: Sequence[Axes] | None = None) -> 
     return flat
 
 
+@style.house_style()
 def portrait_figure(portrait: Mapping[str, Any]) -> Figure:
     figure = style.new_figure(5.8, 5.0)
     figure.suptitle(style.literal(portrait["distribution"], 60), size=11)

@@ -29,6 +29,7 @@ _CAPTIONS = {
 }
 
 
+@style.house_style()
 def write_report(results: Findings, folder: Path, *, replacing: bool = False) -> Path:
     """Write each figure as PNG and SVG, then report.html. `replacing` clears another run's."""
     record = results.record

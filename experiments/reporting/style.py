@@ -11,7 +11,6 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from agents.support.errors import InputError
@@ -41,7 +40,6 @@ def house_style() -> Iterator[None]:
         yield
 
 
-@house_style()
 def new_figure(width: float, height: float) -> Figure:
     """A figure that pyplot does not know of, so it needs no display and leaves no state."""
     return Figure(figsize=(width, height), layout="constrained")
@@ -89,8 +87,6 @@ def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
 def save_figure(figure: Figure, stem: Path) -> bytes:
     """Write a PNG and an SVG, and return the SVG."""
     rendered = {}
-    for text in figure.findobj(Text):  # each took these from the settings when it was made
-        text.set(usetex=False, parse_math=True, fontfamily="sans-serif")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         for kind, metadata in (("png", None), ("svg", {"Date": None})):

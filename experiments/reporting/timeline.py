@@ -78,6 +78,7 @@ def plot_timeline(
     return ax
 
 
+@style.house_style()
 def timeline_figure(trace: pd.DataFrame) -> Figure:
     """A panel for each mechanism, up to eight."""
     names = list(trace.loc[trace["time"].notna(), "mechanism"].unique())[:8]

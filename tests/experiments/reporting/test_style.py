@@ -13,6 +13,10 @@ STUDY = {
     "trials": 50,
 }
 SETTINGS = {
+    "text.usetex": True,
+    "font.size": 40,
+    "axes.facecolor": "black",
+    "lines.linewidth": 9,
     "text.parse_math": False,
     "font.family": "No Such Font",
     "savefig.bbox": "tight",
