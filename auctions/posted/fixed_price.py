@@ -1,0 +1,28 @@
+"""The seller's own price, whatever the bidders are."""
+
+from collections.abc import Sequence
+
+from auctions import fits
+from auctions.evidence import Evidence
+from auctions.knowledge import NOTHING
+from auctions.parameters import checked_amounts
+from auctions.posted.base import FixedPolicy, Prices
+from auctions.rule import Entry, Setting
+
+
+class FixedPrice(FixedPolicy):
+    entry = Entry(
+        "fixed-price",
+        "`price` for everyone, or a list by bidder, for as long as a sale is feasible.",
+        fits=fits.ANY,
+        knows=NOTHING,
+        truthful=True,
+        source="",
+    )
+
+    def __init__(self, setting: Setting, price: float | Sequence[float]) -> None:
+        super().__init__(setting)
+        self._price = checked_amounts(price, "price", self.constraint.bidders)
+
+    def prices(self, evidence: Evidence) -> Prices:
+        return Prices.met_by_equal_bids(self._price[None, :])
