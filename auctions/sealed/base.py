@@ -1,7 +1,6 @@
 """What every sealed-bid rule offers, and how reserves apply to all of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -14,16 +13,13 @@ from auctions.offer import asked, meets
 from auctions.reserves import Reserve
 from auctions.rule import Rule
 from auctions.sales import NOBODY, Sales
+from auctions.sealed.equilibrium import Equilibrium
 
 
 class Bidding(NamedTuple):
-    """How bidders who know the rule bid, from their values and tie-breakers.
+    """How bidders bid in a rule under which winners pay their bids, and a sentence about it."""
 
-    `regret` is the most that one could gain by deviating, as a share of revenue: 0 if exact.
-    """
-
-    bids: Callable[[Floats, Floats], Floats]
-    regret: float
+    equilibrium: Equilibrium
     note: str
 
 

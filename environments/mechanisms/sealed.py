@@ -14,6 +14,7 @@ from auctions.guarantees import Guarantee
 from auctions.reserves import NO_RESERVE
 from auctions.sales import Sales
 from auctions.sealed.base import Bidding, SealedRule
+from auctions.sealed.equilibrium import Equilibrium
 from auctions.visits import Outcome, Visit
 from environments.market import NextBuyer, SealedMarket, Stay
 from environments.mechanisms.auction import Auction, Held, Played
@@ -45,7 +46,7 @@ class SealedMechanism(Mechanism):
 
     @property
     def regret(self) -> float:
-        return math.nan if self.bidding is None else self.bidding.regret
+        return math.nan if self.bidding is None else self.bidding.equilibrium.regret or 0.0
 
     @property
     def guarantee(self) -> Guarantee:
@@ -65,7 +66,7 @@ class SealedAuction(Auction):
         self.reserves = mechanism.reserve.levels(draws)
 
     def play_in_batch(self) -> Played:
-        return Played(self.sell(self.bids))
+        return Played(self._sell_among(self._ranking))
 
     def sell(self, bids: Floats) -> Sales:
         mechanism = self.mechanism
@@ -77,13 +78,35 @@ class SealedAuction(Auction):
         draws, bidding = self.draws, self.mechanism.bidding
         if bidding is None:
             return draws.as_bids(self.conditions.strategy.planned_bids(draws.values))
-        return draws.as_bids(bidding.bids(draws.values, draws.value_ties))
+        everyone = np.tile(np.arange(draws.bidders), (draws.trials, 1))
+        return draws.as_bids(bidding.equilibrium.bids(everyone, draws.values, draws.value_ties))
+
+    @property
+    def _symmetric(self) -> Equilibrium | None:
+        """In such an equilibrium the highest values win, so only their bids need be worked out."""
+        bidding = self.mechanism.bidding
+        if bidding is None or not bidding.equilibrium.symmetric or "bids" in self.draws.fixed:
+            return None
+        return bidding.equilibrium
+
+    @property
+    def _ranking(self) -> Floats:
+        return self.draws.as_bids(self.draws.values) if self._symmetric else self.bids
+
+    def _sell_among(self, ranking: Floats) -> Sales:
+        sales = self.sell(ranking)
+        if (equilibrium := self._symmetric) is None:
+            return sales
+        values, ties = map(sales.of_winners, (self.draws.values, self.draws.value_ties))
+        return sales._replace(payments=equilibrium.bids(np.maximum(sales.winners, 0), values, ties))
 
     def hold(self, trials: range) -> Iterator[Held]:
         """Each trial's market settles who is there to bid, and one call of the rule serves all."""
         heard = np.full(self.bids.shape, NO_BID)
         markets = [self._gather(trial, heard[trial]) for trial in trials]
-        sales = self.sell(heard)
+        sales = self._sell_among(
+            np.where(heard < 0, heard, self._ranking) if self._symmetric else heard
+        )
         for trial, stays in zip(trials, markets, strict=True):
             paid = sales.of_trial(trial)
             yield Held([self._settled(stay, trial, heard[trial], paid) for stay in stays])
