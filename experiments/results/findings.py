@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from experiments.results.frames import frame_to_json
+from experiments.results.pairing import Pairing
 
 FORMAT = 1
-EXTRAS = ("values",)
+EXTRAS = ("values", "baseline", "pairing")
 Record = dict[str, Any]
 """The contents of `run.json`."""
 
@@ -32,6 +33,11 @@ class Findings:
     ) -> None:
         self.title, self.table, self.swept, self.notices = title, table, swept, notices
         self._details, self.extras = details, extras or {}
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        """Compares any two rows of the table."""
+        return Pairing(self.table, self.extras.get("pairing"))
 
     @cached_property
     def record(self) -> Record:

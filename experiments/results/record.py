@@ -14,6 +14,7 @@ from experiments.files.version import VERSION
 from experiments.results.describing import portraits, statements
 from experiments.results.findings import FORMAT, Record
 from experiments.results.frames import frame_from_json, frame_to_json
+from experiments.results.pairing import stored_pairing
 from experiments.results.tracing import example_auction
 from experiments.results.upgrade import upgraded
 from experiments.running.tally import Tally
@@ -40,7 +41,12 @@ def details_of(study: Study) -> Record:
 
 
 def extras_of(study: Study, tallies: Sequence[Tally]) -> Record:
-    return {"values": statements(study)}
+    baselines = [None if p.baseline is None else p.rows[p.baseline].name for p in study.points]
+    return {
+        "values": statements(study),
+        "baseline": baselines[0],
+        "pairing": stored_pairing(tallies),
+    }
 
 
 def read_record(folder: Path) -> tuple[Record, pd.DataFrame]:

@@ -17,6 +17,8 @@ _QUEUEING = ("unserved_share", "late_share", "mean_wait")
 def make_table(tallies: Sequence[Tally]) -> pd.DataFrame:
     table = pd.DataFrame([row for tally in tallies for row in _rows(tally)])
     unused = [] if any(t.point.conditions.timing for t in tallies) else list(_QUEUEING)
+    if all(tally.point.baseline is None for tally in tallies):
+        unused += [f"{m}_lift{end}" for m in moments.MEASURES for end in ("", "_low", "_high")]
     unused += ["regret"] * bool(table["regret"].isna().all())
     return table.drop(columns=unused).astype({"truthful": "boolean"})
 
@@ -29,6 +31,8 @@ def _rows(tally: Tally) -> Iterator[Cells]:
         row["winners"] = total[moments.WINNERS]
         for name in moments.MEASURES:
             row |= _with_interval(f"{name}_ratio", tally.ratio(index, name))
+        for name in moments.MEASURES:
+            row |= _with_interval(f"{name}_lift", tally.lift(index, name))
         guarantee = mechanism.guarantee
         searched = mechanism.order_matters and mechanism.conditions.almighty
         yield row | {

@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from agents.support.errors import InputError
 from experiments.files.folders import CHECKPOINT, write_atomically
@@ -13,7 +14,7 @@ from experiments.running.tally import Tally
 from experiments.study.fingerprint import fingerprint, is_of
 from experiments.study.study import Study
 
-_FORMAT = 1
+_FORMAT = 2
 _SECONDS_BETWEEN = 0.5
 
 
@@ -31,7 +32,7 @@ class Checkpoint:
             stored = json.loads(self._path.read_text(encoding="utf-8"))
             self._require_same(stored)
             for tally, state in zip(self._tallies, stored["points"], strict=True):
-                tally.restore(state)
+                tally.restore(_from_format_1(state) if stored["format"] == 1 else state)
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -66,7 +67,7 @@ class Checkpoint:
         inputs = stored["inputs"]
         assert isinstance(inputs, dict)
         changed = [name for name, digest in inputs.items() if self._inputs.get(name) != digest]
-        if stored["format"] != _FORMAT:
+        if stored["format"] not in (1, _FORMAT):
             reason = f"it was started by version {stored['version']}"
         elif not is_of(self._study, stored["study"]):
             reason = f"{changed[0] if changed else 'the study'} has changed since it started"
@@ -76,3 +77,9 @@ class Checkpoint:
             f"cannot resume {self._path.parent}: {reason}. "
             "Undo that, or start again with another --out or with --overwrite."
         )
+
+
+def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
+    """It kept only the moments against the benchmarks."""
+    early = {chunk: {"against_best": rows} for chunk, rows in state["early"].items()}
+    return state | {"total": {"against_best": state["total"]}, "early": early}

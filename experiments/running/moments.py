@@ -1,7 +1,7 @@
 """Running moments, which merge without loss (Chan, Golub and LeVeque, 1979).
 
-A chunk's result is one array, with a row for each mechanism and benchmark. Merging chunks in their
-own order gives the same bits whoever computed them.
+They have a row for each mechanism and benchmark. Merging chunks in their own order gives the same
+bits whoever computed them.
 """
 
 import math
@@ -16,7 +16,7 @@ Z_95 = 1.959963984540054
 COUNT, WINNERS, EXACT, UNSERVED, LATE, WAIT = range(6)
 WELFARE, REVENUE = 6, 10
 _MEAN, _SQUARES, _BASE_MEAN, _PRODUCTS = range(4)
-"""Offsets from `WELFARE` or `REVENUE`. The base is the benchmark that the ratio is against."""
+"""Offsets from `WELFARE` or `REVENUE`. The base is the row that a ratio or lift is against."""
 COLUMNS = 14
 MEASURES = {"welfare": WELFARE, "revenue": REVENUE}
 
@@ -91,6 +91,14 @@ def ratio_of_means(base: Floats, row: Floats, measure: int) -> Ratio:
     squares -= 2 * (row[measure + _PRODUCTS] / top / bottom)
     spread = math.exp(min(Z_95 * _error(max(squares, 0.0), row[COUNT]), 700.0))
     return Ratio(top / bottom, top / bottom / spread, top / bottom * spread)
+
+
+def lift(baseline: Floats, row: Floats, measure: int) -> Ratio:
+    """The row's mean over the baseline's, less 1. `row` holds its products with the baseline."""
+    if np.array_equal(row, baseline):
+        return Ratio(0.0, 0.0, 0.0) if baseline[measure + _MEAN] else NO_RATIO
+    inverse = ratio_of_means(baseline, row, measure)
+    return Ratio(1 / inverse.estimate - 1, 1 / inverse.high - 1, 1 / inverse.low - 1)
 
 
 def _error(squares: float, count: float) -> float:

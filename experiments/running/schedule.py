@@ -86,8 +86,8 @@ class Schedule:
             task = self._running.pop(future)
             results, seconds = future.result()
             for chunk, by_point in zip(task.chunks, results, strict=True):
-                for tally, rows in zip(task.tallies, by_point, strict=True):
-                    tally.add(chunk, rows)
+                for tally, summary in zip(task.tallies, by_point, strict=True):
+                    tally.add(chunk, summary)
             work = task.work
             self._work_left -= work
             self._pace[task.plan] = seconds / work

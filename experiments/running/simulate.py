@@ -3,12 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
-from agents.support.compiled import Floats
 from agents.support.errors import located
 from environments.mechanisms.base import Mechanism
-from experiments.running import moments
+from experiments.running.summary import Summary
 from experiments.study.plan import Measured
 from experiments.study.point import SweepPoint
 
@@ -20,8 +17,8 @@ class Job(NamedTuple):
     holds_the_gil: bool
 
 
-def simulate(job: Job, chunk: int) -> list[Floats]:
-    """For each point, the chunk's moments."""
+def simulate(job: Job, chunk: int) -> list[Summary]:
+    """For each point, what the chunk found."""
     uses = Counter(row for point in job.points for row in point.rows)
     results = job.points[0].plan.measure(chunk, list(uses))
     measured: dict[Mechanism, Measured] = {}
@@ -29,20 +26,7 @@ def simulate(job: Job, chunk: int) -> list[Floats]:
     for point in job.points:
         with located(point.place):
             measured |= {row: next(results) for row in point.rows if row not in measured}
-        summaries.append(_summarise(point, [measured[row] for row in point.rows]))
+        summaries.append(Summary.of_chunk(point, chunk, [measured[row] for row in point.rows]))
         uses.subtract(point.rows)
         measured = {row: each for row, each in measured.items() if uses[row]}
     return summaries
-
-
-def _summarise(point: SweepPoint, measured: list[Measured]) -> Floats:
-    nothing = np.zeros(measured[0].totals.shape[1])
-    best = [
-        nothing if (row := point.yardstick(measure)) is None else measured[row].totals[index]
-        for index, measure in enumerate(moments.MEASURES)
-    ]
-    rows = moments.no_moments(len(measured))
-    for (totals, shares), row in zip(measured, rows, strict=True):
-        moments.summarise(totals, best[0], best[1], row)
-        row[moments.EXACT : moments.WAIT + 1] = shares
-    return rows

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from agents.support.compiled import Floats
 from experiments.running import moments
 from experiments.running.moments import NO_RATIO, Ratio
+from experiments.running.summary import Summary
 from experiments.study.point import SweepPoint
 
 _LEAST_FOR_PRECISION = 1000
@@ -19,11 +18,14 @@ class Tally:
 
     def __init__(self, point: SweepPoint) -> None:
         self.point = point
-        self.total = moments.no_moments(len(point.rows))
+        self.summary = Summary.empty(point)
         self.merged = 0
-        self.early: dict[int, Floats] = {}
-        self.chunks = point.plan.chunks
+        self.early: dict[int, Summary] = {}
         self.done = False
+
+    @property
+    def total(self) -> Floats:
+        return self.summary.against_best
 
     @property
     def observations(self) -> int:
@@ -36,12 +38,18 @@ class Tally:
     def lacks(self, chunk: int) -> bool:
         return not self.done and chunk >= self.merged and chunk not in self.early
 
-    def add(self, chunk: int, rows: Floats) -> None:
-        self.early[chunk] = rows
+    def add(self, chunk: int, summary: Summary) -> None:
+        self.early[chunk] = summary
         while not self.done and self.merged in self.early:
-            moments.merge(self.total, self.early.pop(self.merged))
+            self.summary.merge(self.early.pop(self.merged))
             self.merged += 1
-            self.done = self.merged == self.chunks or self.precise_enough
+            self.done = self.merged == self.point.plan.chunks or self.precise_enough
+
+    def lift(self, row: int, measure: str) -> Ratio:
+        if self.point.baseline is None:
+            return NO_RATIO
+        rows = self.summary.against_baseline
+        return moments.lift(rows[self.point.baseline], rows[row], moments.MEASURES[measure])
 
     def ratio(self, row: int, measure: str) -> Ratio:
         if (base := self.point.yardstick(measure)) is None:
@@ -63,15 +71,11 @@ class Tally:
         return len(ratios) > 1 and all(r.high - r.low <= 2 * point.precision for r in ratios)
 
     def state(self) -> dict[str, Any]:
-        early = {str(chunk): rows.tolist() for chunk, rows in self.early.items()}
-        return {
-            "total": self.total.tolist(),
-            "merged": self.merged,
-            "early": early,
-            "done": self.done,
-        }
+        early = {str(chunk): summary.stored() for chunk, summary in self.early.items()}
+        total = self.summary.stored()
+        return {"total": total, "merged": self.merged, "early": early, "done": self.done}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.total = np.array(state["total"], dtype=np.float64).reshape(self.total.shape)
+        self.summary = self.summary.restored(state["total"])
         self.merged, self.done = int(state["merged"]), bool(state["done"])
-        self.early = {int(chunk): np.array(rows) for chunk, rows in state["early"].items()}
+        self.early = {int(n): self.summary.restored(each) for n, each in state["early"].items()}

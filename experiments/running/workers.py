@@ -13,13 +13,13 @@ import loky
 import numpy as np
 
 from agents.support import pickling
-from agents.support.compiled import Floats
 from agents.support.errors import InputError
 from experiments.running.processes import IDLE_SECONDS, Processes
 from experiments.running.simulate import Job, simulate
+from experiments.running.summary import Summary
 
-Finished = tuple[list[list[Floats]], float]
-"""The moments of each chunk of a task, point by point, and the seconds that they took."""
+Finished = tuple[list[list[Summary]], float]
+"""The summaries of each chunk of a task, point by point, and the seconds that they took."""
 
 
 class Workers(Protocol):

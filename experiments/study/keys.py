@@ -96,5 +96,6 @@ class StudyKeys(Model):
     bidders: BidderKeys = BidderKeys()
     mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)
     benchmarks: tuple[Annotated[str, one_of(BENCHMARKS, "benchmark")], ...] | None = None
+    baseline: str | None = None
     draw: DrawKeys = DrawKeys()
     sweep: object = None

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from agents.support.errors import InputError, located
+from agents.support.errors import InputError, fold, located, match_name
 from auctions.catalogue import entry_of
 from auctions.rule import Setting
 from environments.mechanisms.base import Mechanism
@@ -69,9 +69,21 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     mechanisms = build_mechanisms(
         keys.mechanisms, numbers, Stage(setting, source, conditions), inputs
     )
-    return SweepPoint(
-        swept, plan, conditions, mechanisms, benchmarks, None, keys.precision, keys.seed, keys.draw
-    )
+    baseline = _baseline(keys.baseline, [*mechanisms, *benchmarks])
+    built = (plan, conditions, mechanisms, benchmarks, baseline)
+    return SweepPoint(swept, *built, keys.precision, keys.seed, keys.draw)
+
+
+def _baseline(name: str | None, rows: list[Mechanism]) -> int | None:
+    """The row of that name, or failing that the only mechanism with that policy."""
+    if name is None:
+        return None
+    names = [row.name for row in rows]
+    policies = [row.rule.name if row.yardstick_for is None else "" for row in rows]
+    if fold(name) not in map(fold, names) and policies.count(fold(name)) == 1:
+        return policies.index(fold(name))
+    with located("baseline"):
+        return names.index(match_name(name, names, "row"))
 
 
 def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:

@@ -16,7 +16,7 @@ from experiments.study.keys import FORMAT, StudyKeys
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any] | None
 
-_TOP_KEYS = {"title", "trials", "precision", "seed", "engine", "benchmarks"}
+_TOP_KEYS = {"title", "trials", "precision", "seed", "engine", "benchmarks", "baseline"}
 
 
 def read_source(source: StudySource, overrides: Mapping[str, Any]) -> dict[str, Any]:
