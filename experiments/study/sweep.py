@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from agents.support.errors import InputError, fold, located, match_name
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
+from experiments.study import ranges
 from experiments.study.keys import MechanismKeys, StudyKeys
 from experiments.study.labels import Swept, short_name
 from experiments.study.mechanisms import keys_taken
@@ -84,8 +85,11 @@ def _axes(sweep: object) -> dict[str, list[_Choice]]:
             raise InputError(f'give the key\'s whole path, as in "constraint.{fold(path)}".')
         head, dot, rest = path.partition(".")
         head = match_name(head, [k for k in StudyKeys.model_fields if k not in _UNSWEEPABLE], "key")
+        if isinstance(values, Mapping):
+            with located(path):
+                values = ranges.listed(values, head + dot + rest)
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
-            raise InputError(f"{path} needs a list of at least one value.")
+            raise InputError(f"{path} needs a list of at least one value, or a range.")
         listed[head + dot + rest] = values
     require_at_most(math.prod(map(len, listed.values())), MOST_SWEEP_POINTS, "sweep points")
     return {path: _labelled(path, list(values)) for path, values in listed.items()}
@@ -103,7 +107,7 @@ def _labelled(path: str, values: list[object]) -> list[_Choice]:
 def _flattened(sweep: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     """A dotted key without quotes arrives from TOML as nested tables."""
     for key, values in sweep.items():
-        if isinstance(values, Mapping):
+        if isinstance(values, Mapping) and not ranges.is_range(values):
             yield from _flattened(values, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", values
