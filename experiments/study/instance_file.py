@@ -32,11 +32,14 @@ def instance_study(
         spec = dict(keys.constraint)
     table |= {"constraint": spec, "draw": dict(draw)}
     if draws is not None and _needs_values(mechanism):
-        table["values"] = keys.values
+        laws = {"values": keys.values, "samples": keys.samples}
+        table |= {key: law for key, law in laws.items() if law is not None}
+        if keys.bidders.correlation is not None:
+            table["bidders"] = {"correlation": keys.bidders.correlation}
     if mechanism.knows.order and keys.arrivals.order is not None:
         table["arrivals"] = {"order": keys.arrivals.order}
     if mechanism.kind is Kind.SEALED and not mechanism.rule.truthful:
-        table["bidders"] = {"shading": 1}
+        table.setdefault("bidders", {})["shading"] = 1
     located: dict[str, Any] = _with_paths(
         table, lambda path: (study.inputs.folder / path).resolve()
     )

@@ -19,6 +19,7 @@ from experiments.files.schema import Model, Real, Whole, one_of
 FORMAT = 1
 
 Amount = Annotated[Real, Field(ge=0, le=1e100)]
+Chance = Annotated[Real, Field(ge=0, le=1)]
 Positive = Annotated[Real, Field(gt=0)]
 Params = Mapping[str, Any]
 Index = Annotated[Whole, Field(ge=0)]
@@ -40,6 +41,8 @@ class ArrivalKeys(Model):
 
 class BidderKeys(Model):
     shading: Amount | tuple[Amount, ...] | None = None
+    correlation: object = None
+    participation: Chance | tuple[Chance, ...] | None = None
     python: object = None
     params: Params | None = None
 
@@ -92,6 +95,7 @@ class StudyKeys(Model):
     engine: Annotated[str, one_of(("auto", "batch", "simpy"), "engine")] = "auto"
     constraint: object
     values: object = None
+    samples: object = None
     arrivals: ArrivalKeys = ArrivalKeys()
     bidders: BidderKeys = BidderKeys()
     mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)

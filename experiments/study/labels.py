@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from agents.distributions.base import Distribution
-from agents.distributions.coerce import as_distribution
 from agents.distributions.from_scipy import is_scipy
 from agents.support.errors import fold, name_of
 from auctions.constraints.base import Constraint
@@ -41,7 +40,7 @@ def short_name(value: Any) -> Any:
             return short_name(value[0])
         return "[" + ", ".join(str(short_name(each)) for each in value) + "]"
     if isinstance(value, Distribution) or is_scipy(value):
-        return as_distribution(value).name
+        return plain(value)[1:-1]
     if isinstance(value, Constraint):
         return repr(value).strip("<>")
     return name_of(value) if callable(value) else plain(value)

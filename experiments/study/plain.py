@@ -11,11 +11,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import BaseModel
 
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import as_distribution
-from agents.distributions.from_scipy import is_scipy
+from agents.distributions.from_scipy import is_frozen, is_scipy
+from agents.distributions.vectors import is_vector
 from agents.support.errors import name_of
 from auctions.constraints.base import Constraint
 
@@ -42,8 +44,16 @@ def plain(value: Any) -> Any:
 
 
 def _describe(value: Any) -> str:
+    if is_frozen(value) and is_vector(value):
+        return f"{value.dist.name} with vector parameters"
     if isinstance(value, Distribution) or is_scipy(value):
         return as_distribution(value).name
+    if isinstance(value, pd.DataFrame):
+        cells = pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes()
+        return f"table {_digest(repr(list(value.columns)) + hashlib.sha256(cells).hexdigest())}"
+    if hasattr(value, "rvs"):  # a joint distribution, whose text would be its address
+        drawn = value.rvs(size=8, random_state=np.random.default_rng(0))
+        return f"{type(value).__name__} {_digest(repr(np.asarray(drawn).tolist()))}"
     if hasattr(value, "edges"):
         return f"graph {_digest(repr(list(value.edges())))}"
     if hasattr(value, "tolist"):
