@@ -71,7 +71,7 @@ def run(
     loaded = load_study(study, keys)
     with located(loaded.file):
         if any(point.source is None for point in loaded.points):
-            raise InputError("a run draws from [values], which is missing. Add it, or use trace.")
+            raise InputError("a run needs [values] or a [log]. Add one, or use trace.")
     if resume and (out is None or overwrite):
         raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
 

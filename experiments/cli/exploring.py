@@ -71,16 +71,19 @@ def trace(
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.stories import print_trace
         from experiments.reporting.style import save_figure
-        from experiments.reporting.terminal import print_notices
+        from experiments.reporting.terminal import print_notices, say
         from experiments.reporting.timeline import timeline_figure
         from experiments.results import tracing
         from experiments.study.load import load_study
+        from experiments.study.replay import Replay
 
         loaded = load_study(study, {"seed": seed})
         folder = output_folder(
             out, f"{study.stem}-trace", overwrite, ("trace.csv", *images("timeline"))
         )
         table = tracing.trace(loaded)
+        if isinstance(plan := loaded.points[0].plan, Replay):
+            say(console, f"Auction {plan.label(plan.shown)} of the log", "bold")
         print_trace(console, table, loaded.points[0])
         print_notices(console, loaded.notices + first_point_notice(loaded))
         write_atomically(folder / "trace.csv", to_csv(table))

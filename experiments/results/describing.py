@@ -78,8 +78,8 @@ def _distinct(study: Study) -> Iterator[_Use]:
     for point in study.points:
         if point.source is None:
             raise InputError("there are no distributions to describe: add [values].")
-        roles = {point.source.belief: ", as the seller believes"} | {point.source.truth: ""}
-        for population, role in reversed(roles.items()):
+        roles = ("", ", as the seller believes")
+        for population, role in zip(point.plan.populations, roles, strict=False):
             for distribution, start, stop in population.groups:
                 if distribution.fingerprint not in seen:
                     seen.add(distribution.fingerprint)

@@ -8,6 +8,7 @@ from agents.distributions.rarity import rare_values_notice
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
+from experiments.study.plan import Simulation
 from experiments.study.study import Study
 
 _MOST_REGRET = 0.005
@@ -25,9 +26,8 @@ def _rare_values(tallies: Sequence[Tally]) -> Iterator[str]:
     """For each distribution, at the sweep point that drew it least often."""
     fewest: dict[Distribution, tuple[int, int]] = {}
     for tally in tallies:
-        source = tally.point.source
-        assert source is not None
-        for population in dict.fromkeys((source.truth, source.belief)):
+        plan = tally.point.plan
+        for population in plan.populations if isinstance(plan, Simulation) else ():
             for distribution, bidders in population.bidders_by_distribution.items():
                 drawn = (bidders, tally.trials)
                 fewest[distribution] = min(fewest.get(distribution, drawn), drawn, key=math.prod)

@@ -9,6 +9,7 @@ from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
 from experiments.running import moments
 from experiments.running.tally import Tally
+from experiments.study.replay import Replay
 
 Cells = dict[str, object]
 _QUEUEING = ("unserved_share", "late_share", "mean_wait")
@@ -26,6 +27,8 @@ def make_table(tallies: Sequence[Tally]) -> pd.DataFrame:
 def _rows(tally: Tally) -> Iterator[Cells]:
     for index, (mechanism, total) in enumerate(zip(tally.point.rows, tally.total, strict=True)):
         row = tally.point.swept | _what_ran(mechanism) | {"trials": tally.trials}
+        if isinstance(tally.point.plan, Replay):
+            row["auctions"] = tally.observations
         for name, measure in moments.MEASURES.items():
             row[name], row[f"{name}_se"] = moments.mean_and_error(total, measure)
         row["winners"] = total[moments.WINNERS]

@@ -10,6 +10,7 @@ from environments.mechanisms.base import Mechanism
 from experiments.study.labels import place
 from experiments.study.load import load_study
 from experiments.study.reading import StudySource
+from experiments.study.replay import Replay
 from experiments.study.study import Study
 
 COLUMNS = [
@@ -64,7 +65,12 @@ def example_auction(study: Study) -> pd.DataFrame:
         first_sale = next((index for index, row in enumerate(rows) if row["won"]), 0)
         start = max(0, min(first_sale - _MOST_IN_EXAMPLE // 2, len(rows) - _MOST_IN_EXAMPLE))
         rows = [row | {"of": len(rows)} for row in rows[start : start + _MOST_IN_EXAMPLE]]
-    return pd.DataFrame(rows).assign(point=place(point.swept, list(point.swept)))
+    example = pd.DataFrame(rows).assign(point=place(point.swept, list(point.swept)))
+    return (
+        example.assign(auction=point.plan.label(trial))
+        if isinstance(point.plan, Replay)
+        else example
+    )
 
 
 def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, object]]:

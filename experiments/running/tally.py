@@ -8,9 +8,12 @@ from experiments.running import moments
 from experiments.running.moments import NO_RATIO, Ratio
 from experiments.running.summary import Summary
 from experiments.study.point import SweepPoint
+from experiments.study.replay import Replay
 
 _LEAST_FOR_PRECISION = 1000
 """An interval from fewer trials is too unreliable to stop on."""
+
+_MOST_MARKS = 500
 
 
 class Tally:
@@ -22,6 +25,8 @@ class Tally:
         self.merged = 0
         self.early: dict[int, Summary] = {}
         self.done = False
+        self.path: list[list[float]] = []
+        """For a log: after some chunks, the auctions so far and each row's mean revenue."""
 
     @property
     def total(self) -> Floats:
@@ -43,7 +48,14 @@ class Tally:
         while not self.done and self.merged in self.early:
             self.summary.merge(self.early.pop(self.merged))
             self.merged += 1
+            self._mark_path()
             self.done = self.merged == self.point.plan.chunks or self.precise_enough
+
+    def _mark_path(self) -> None:
+        plan = self.point.plan
+        every = -(-plan.chunks // _MOST_MARKS)
+        if isinstance(plan, Replay) and (plan.chunks - self.merged) % every == 0:
+            self.path.append([self.observations, *self.total[:, moments.REVENUE].tolist()])
 
     def lift(self, row: int, measure: str) -> Ratio:
         if self.point.baseline is None:
@@ -72,10 +84,11 @@ class Tally:
 
     def state(self) -> dict[str, Any]:
         early = {str(chunk): summary.stored() for chunk, summary in self.early.items()}
-        total = self.summary.stored()
-        return {"total": total, "merged": self.merged, "early": early, "done": self.done}
+        progress = {"merged": self.merged, "done": self.done, "path": self.path}
+        return {"total": self.summary.stored(), "early": early, **progress}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.summary = self.summary.restored(state["total"])
         self.merged, self.done = int(state["merged"]), bool(state["done"])
+        self.path = list(state.get("path", ()))
         self.early = {int(n): self.summary.restored(each) for n, each in state["early"].items()}

@@ -32,7 +32,10 @@ def instance_study(
         spec = dict(keys.constraint)
     table |= {"constraint": spec, "draw": dict(draw)}
     if draws is not None and _needs_values(mechanism):
-        laws = {"values": keys.values, "samples": keys.samples}
+        laws = {
+            "values": _history(draws) if keys.values is None else keys.values,
+            "samples": keys.samples,
+        }
         table |= {key: law for key, law in laws.items() if law is not None}
         if keys.bidders.correlation is not None:
             table["bidders"] = {"correlation": keys.bidders.correlation}
@@ -44,6 +47,12 @@ def instance_study(
         table, lambda path: (study.inputs.folder / path).resolve()
     )
     return located
+
+
+def _history(draws: Draws) -> dict[str, list[float]]:
+    """For an auction of a log, the earlier bids as a table of `[values]`."""
+    pieces = draws.known("bids").belief.distributions[0].curve.pieces
+    return {"points": pieces.low.tolist(), "weights": pieces.mass.tolist()}
 
 
 def _needs_values(mechanism: Mechanism) -> bool:

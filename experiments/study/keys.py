@@ -83,6 +83,7 @@ class DrawKeys(Model):
     reserves: tuple[Amount, ...] | None = None
     bids: tuple[Amount, ...] | None = None
     order: tuple[Index, ...] | None = None
+    auction: str | Whole | Real | None = None
     trial: Annotated[Whole, Field(ge=0, lt=MOST_TRIALS)] = 0
 
 
@@ -93,9 +94,10 @@ class StudyKeys(Model):
     precision: Positive | None = None
     seed: Index = 0
     engine: Annotated[str, one_of(("auto", "batch", "simpy"), "engine")] = "auto"
-    constraint: object
+    constraint: object = None
     values: object = None
     samples: object = None
+    log: object = None
     arrivals: ArrivalKeys = ArrivalKeys()
     bidders: BidderKeys = BidderKeys()
     mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)

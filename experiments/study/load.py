@@ -6,8 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from agents.support.errors import InputError, fold, located, match_name
 from auctions.catalogue import entry_of
+from auctions.reserves import NO_RESERVE, Fixed
 from auctions.rule import Setting
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
@@ -16,11 +19,13 @@ from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
 from experiments.study.labels import Swept
+from experiments.study.log import build_replay
 from experiments.study.market import build_conditions, checked_length, checked_order
 from experiments.study.mechanisms import Stage, build_mechanisms
 from experiments.study.plan import Plan, Simulation
 from experiments.study.point import SweepPoint, at
 from experiments.study.reading import StudySource, read_source
+from experiments.study.replay import Replay
 from experiments.study.sources import build_source
 from experiments.study.study import Study
 from experiments.study.sweep import expand, swept_numbers
@@ -48,7 +53,12 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, Any] | None 
 
 
 def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
-    plan = _simulation(keys, inputs)
+    plan, draw = (
+        _simulation(keys, inputs) if keys.log is None else build_replay(keys, inputs),
+        keys.draw,
+    )
+    if isinstance(plan, Replay):
+        draw = draw.model_copy(update={"trial": plan.shown})
     constraint, source = plan.constraint, plan.source
     with located("draw"):
         for key in ("values", "samples", "reserves", "bids"):
@@ -60,7 +70,14 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     if not (keys.mechanisms or benchmarks):
         raise InputError("there is nothing to run: give a mechanism, a benchmark or [values].")
     conditions = inputs.once(
-        ("conditions", dict(keys.arrivals), dict(keys.bidders), keys.engine, constraint),
+        (
+            "conditions",
+            dict(keys.arrivals),
+            dict(keys.bidders),
+            keys.engine,
+            keys.log is None,
+            constraint,
+        ),
         lambda: build_conditions(keys, constraint, inputs),
     )
     order = "python" if callable(conditions.order) else conditions.order
@@ -69,9 +86,13 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     mechanisms = build_mechanisms(
         keys.mechanisms, numbers, Stage(setting, source, conditions), inputs
     )
+    if clashes := {row.name for row in mechanisms} & {row.name for row in benchmarks}:
+        raise InputError(
+            f"a benchmark is called {clashes.pop()!r}; give the mechanism another `name`."
+        )
     baseline = _baseline(keys.baseline, [*mechanisms, *benchmarks])
     built = (plan, conditions, mechanisms, benchmarks, baseline)
-    return SweepPoint(swept, *built, keys.precision, keys.seed, keys.draw)
+    return SweepPoint(swept, *built, keys.precision, keys.seed, draw)
 
 
 def _baseline(name: str | None, rows: list[Mechanism]) -> int | None:
@@ -87,6 +108,10 @@ def _baseline(name: str | None, rows: list[Mechanism]) -> int | None:
 
 
 def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:
+    if keys.constraint is None:
+        raise InputError("the key `constraint` is missing.")
+    if keys.draw.auction is not None:
+        raise InputError("draw.auction names an auction of a [log], and there is none.")
     with located("constraint"):
         constraint = inputs.once(
             ("constraint", keys.constraint), lambda: build_constraint(keys.constraint, inputs)
@@ -96,11 +121,22 @@ def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:
 
 
 def _benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechanism]:
-    names = dict.fromkeys(("vcg", "myerson") if keys.benchmarks is None else keys.benchmarks)
-    if any(BENCHMARKS[name].in_hindsight for name in names):
-        raise InputError("the benchmark best-reserve is for a [log]. Here, use myerson.")
+    replayed = isinstance(plan, Replay)
+    usual = ("vcg", "best-reserve" if replayed else "myerson")
+    names = dict.fromkeys(usual if keys.benchmarks is None else keys.benchmarks)
+    for name in set(names) - set(usual):
+        raise InputError(
+            f"benchmarks: {name} is {'not ' * replayed}for a [log]. Use {' or '.join(usual)}."
+        )
+
+    def make(name: str) -> Mechanism:
+        reserve = NO_RESERVE
+        if isinstance(plan, Replay) and BENCHMARKS[name].in_hindsight:
+            reserve = Fixed(np.array([plan.hindsight.best_reserve]))
+        return Benchmark.make(name, plan.constraint, plan.source, reserve)
+
     return [
-        inputs.once((name, plan), partial(Benchmark.make, name, plan.constraint, plan.source))
+        inputs.once((name, plan), partial(make, name))
         for name in names
         if plan.source is not None or not entry_of(BENCHMARKS[name].rule).knows.distributions
     ]

@@ -23,7 +23,8 @@ from experiments.study.values import build_distribution
 def build_conditions(keys: StudyKeys, constraint: Constraint, inputs: Inputs) -> Conditions:
     arrivals = keys.arrivals
     with located("arrivals"):
-        order = _order(arrivals, constraint.buyers, inputs)
+        usual = "almighty" if keys.log is None else "given"
+        order = _order(arrivals, usual, constraint.buyers, inputs)
         timing = _timing(arrivals, constraint.buyers, inputs)
     with located("bidders"):
         strategy = _strategy(keys.bidders, constraint.bidders, inputs)
@@ -44,7 +45,9 @@ def checked_length(listed: Sequence[float], count: int, key: str) -> None:
         raise InputError(f"{key} has {len(listed):,} entries, and needs {count:,}: one for each.")
 
 
-def _order(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> str | tuple[int, ...] | UserCode:
+def _order(
+    keys: ArrivalKeys, usual: str, buyers: int, inputs: Inputs
+) -> str | tuple[int, ...] | UserCode:
     if keys.python is not None and keys.order is not None:
         raise InputError("give only one of `order` and `python`.")
     if keys.python is not None or callable(keys.order):
@@ -52,7 +55,7 @@ def _order(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> str | tuple[int, .
     _require_no_params(keys.params)
     if isinstance(keys.order, list | tuple | range | np.ndarray):
         return checked_order(list(keys.order), buyers)
-    return match_name("almighty" if keys.order is None else keys.order, ORDERS, "order")
+    return match_name(usual if keys.order is None else keys.order, ORDERS, "order")
 
 
 def _timing(keys: ArrivalKeys, buyers: int, inputs: Inputs) -> Timing | None:

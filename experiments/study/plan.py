@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from agents.sources.base import Source
+from agents.sources.population import Population
 from agents.support.compiled import Floats
 from agents.support.lazy import lazy
 from auctions.constraints.base import Constraint
@@ -14,6 +15,8 @@ from auctions.draws import Draws
 from environments.chunks import Chunks
 from environments.mechanisms.auction import Queueing
 from environments.mechanisms.base import Mechanism
+
+SHARES = 1 + len(Queueing._fields)
 
 
 class Measured(NamedTuple):
@@ -29,7 +32,7 @@ class Measured(NamedTuple):
     @classmethod
     def of(cls, mechanism: Mechanism, draws: Draws) -> "Measured":
         sales, exact, queueing = mechanism.play(draws)
-        shares = np.zeros(1 + len(Queueing._fields))
+        shares = np.zeros(SHARES)
         if exact is not None:
             shares[0] = np.count_nonzero(exact) / draws.trials
         if queueing is not None:
@@ -54,6 +57,10 @@ class Plan(Protocol):
     @property
     def source(self) -> Source | None:
         """Likewise."""
+
+    @property
+    def populations(self) -> list[Population]:
+        """The distributions of the values, and then the seller's if those differ."""
 
     @property
     def observations(self) -> int: ...
@@ -84,6 +91,11 @@ class Simulation:
     seed: int
     observations: int
     passes = 1
+
+    @property
+    def populations(self) -> list[Population]:
+        source = self.source
+        return [] if source is None else list(dict.fromkeys((source.truth, source.belief)))
 
     @property
     def chunks(self) -> int:

@@ -57,7 +57,11 @@ def _exact(keys: Mapping[str, object], key: str) -> Fraction:
     number = keys.get(key)
     if number is None:
         raise InputError(f"a range needs `{key}`.")
-    if isinstance(number, bool) or not isinstance(number, numbers.Real) or not abs(number) < 1e300:
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, numbers.Real)
+        or not abs(float(number)) < 1e300
+    ):
         raise InputError(f"`{key}` must be a number, not {number!r}.")
     return Fraction(str(number))
 

@@ -40,8 +40,7 @@ class Study:
     @property
     def populations(self) -> list[Population]:
         """Those of the values, and the seller's where they differ, point by point."""
-        sources = [point.source for point in self.points if point.source is not None]
-        return [each for s in sources for each in dict.fromkeys((s.truth, s.belief))]
+        return [each for point in self.points for each in point.plan.populations]
 
     @property
     def distributions(self) -> list[Distribution]:

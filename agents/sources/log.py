@@ -1,0 +1,105 @@
+"""Bidders from a log of past auctions. The seller knows only the bids of earlier ones."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from agents.distributions.base import Distribution, Support
+from agents.distributions.curve import SurvivalCurve
+from agents.distributions.points import Points
+from agents.sources.population import Population
+from agents.support.compiled import Flags, Floats, Ints
+from agents.support.errors import InputError
+from agents.support.lazy import lazy
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Auction a has `bids[start[a]:start[a + 1]]`, in the order in which they came."""
+
+    labels: Sequence[str]
+    start: Ints
+    bids: Floats
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.start)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.start.tobytes() + self.bids.tobytes()).hexdigest()
+
+    def bids_of(self, auctions: Ints, size: int) -> Floats:
+        """A row for each of these auctions, which all have `size` bids."""
+        rows: Floats = self.bids[self.start[auctions, None] + np.arange(size)]
+        return rows
+
+
+class History(Distribution):
+    """The pooled bids of a run of auctions. Drawing from them needs no table."""
+
+    has_atoms, tail_index = True, 0.0
+
+    def __init__(self, log: Log, first: int, stop: int, name: str = "the earlier bids") -> None:
+        super().__init__(name)
+        self._log, self._span = log, slice(int(log.start[first]), int(log.start[stop]))
+
+    @property
+    def bids(self) -> Floats:
+        if self._span.start == self._span.stop:
+            raise InputError(
+                "there are no earlier bids to learn from. Raise `warmup` or `window` in [log]."
+            )
+        return self._log.bids[self._span]
+
+    def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        bids = self.bids
+        return bids[(rng.random(size) * len(bids)).astype(np.int64)]
+
+    def _tabulate(self) -> SurvivalCurve:
+        return Points(self.bids).curve
+
+    @lazy
+    def monopoly_price(self) -> float:
+        ascending = np.sort(self.bids)
+        earned = ascending * np.arange(len(ascending), 0, -1)
+        return float(ascending[np.argmax(earned >= earned.max() * (1 - 1e-13))])
+
+    @property
+    def mean(self) -> float:
+        return float(self.bids.mean())
+
+    @property
+    def spread(self) -> float:
+        return float(self.bids.std())
+
+    @property
+    def support(self) -> Support:
+        return Support(float(self.bids.min()), float(self.bids.max()))
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self._log.digest} {self._span}"
+
+
+class Logged:
+    """Auctions of one size, with a row of `bids` for each trial, and their shared history."""
+
+    independent, turnout, can_tie = True, None, True  # as far as a seller can tell
+    departure = "a replayed log"
+
+    def __init__(self, bids: Floats, history: History) -> None:
+        self._bids = bids
+        self.truth = self.belief = Population([(history, bids.shape[1])])
+
+    def values(self, rng: np.random.Generator, trials: int) -> Floats:
+        return self._bids
+
+    def samples(self, rng: np.random.Generator, trials: int) -> Floats:
+        return self.belief.draw(rng, trials)
+
+    def present(self, rng: np.random.Generator, trials: int) -> Flags:
+        return np.ones(self._bids.shape, np.bool_)
