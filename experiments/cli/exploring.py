@@ -34,8 +34,8 @@ def new(
         target = out or Path(source.name)
         target = target / source.name if target.is_dir() else target
         copies = {target: source}
-        if source.with_suffix(".py").exists():
-            copies[target.with_name(f"{source.stem}.py")] = source.with_suffix(".py")
+        for companion in sorted(set(source.parent.glob(f"{source.stem}.*")) - {source}):
+            copies[target.with_name(companion.name)] = companion
         for path in copies:
             if path.exists() and not overwrite:
                 raise InputError(
