@@ -4,15 +4,19 @@ import sys
 
 from benchmarks.commands import startup
 from benchmarks.growth import growth, memory, scaling
+from benchmarks.logs import logs
+from benchmarks.mechanisms import mechanisms, own_policies, refresh
 from benchmarks.options import distributions, engines, workers
 from benchmarks.peers import assignment, graphs, one_item, vcg
 
 GROUPS = (
     *(vcg, one_item, graphs, assignment),
+    *(own_policies, mechanisms, refresh, logs),
     *(distributions, engines, workers),
     *(scaling, growth, memory),
     startup,
 )
+MET = {True: "yes", False: "**no**", None: ""}
 
 known = {group.__name__: group for group in GROUPS}
 if unknown := set(sys.argv[1:]) - set(known):
@@ -20,4 +24,4 @@ if unknown := set(sys.argv[1:]) - set(known):
 print("| Work | Reference | Ours | Reference's | Result | Target | Met |\n" + "|---" * 7 + "|")
 for name in sys.argv[1:] or known:
     for row in known[name]():
-        print("| " + " | ".join([*row[:-1], "yes" if row.met else "**no**"]) + " |", flush=True)
+        print("| " + " | ".join([*row[:-1], MET[row.met]]) + " |", flush=True)

@@ -1,14 +1,12 @@
 """How time and memory grow with the market."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import ONE_ITEM, best_seconds, study
-from benchmarks.rows import Row, within
+from benchmarks.measure import ONE_ITEM, best_seconds, peak_megabytes, study
+from benchmarks.rows import Row, under_a_gigabyte, within
 
 
 def _three_of(count: int, bidders: int) -> np.ndarray:
@@ -58,25 +56,16 @@ def growth() -> Iterator[Row]:
         yield within(work, f"100 bidders; {rate}", big / trials, small / trials, target)
 
 
-def _peak_megabytes(constraint: dict[str, Any], trials: int) -> float:
-    """Linux's high-water mark, which unlike `getrusage` does not inherit the parent's."""
-    code = (
-        "from experiments import run;"
-        f"run(constraint={constraint!r}, values='uniform', trials={trials}, workers=1);"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    )
-    for _ in range(2):  # the first may compile
-        done = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
-    return int(done.stdout) / 1024
+def _peak(constraint: dict[str, Any], trials: int) -> float:
+    keys = {"constraint": constraint, "values": "uniform", "trials": trials, "workers": 1}
+    return peak_megabytes(keys)
 
 
 def memory() -> Iterator[Row]:
-    many, few = (_peak_megabytes(ONE_ITEM, trials) for trials in (3_000_000, 300_000))
+    many, few = (_peak(ONE_ITEM, trials) for trials in (3_000_000, 300_000))
     shown = (f"{many:.0f} MB", f"{few:.0f} MB", f"{many / few - 1:+.1%}")
     yield Row(
         "Peak memory, 3 million trials", "300,000 trials", *shown, "≤ +10%", many <= 1.1 * few
     )
     for kind in ("uniform", "graphic"):
-        peak = _peak_megabytes(large(kind, 100_000), 100)
-        work = f"Peak memory, 100,000 bidders, {kind}"
-        yield Row(work, "", f"{peak:.0f} MB", "", "", "≤ 1 GB", peak <= 1000)
+        yield under_a_gigabyte(f"100,000 bidders, {kind}", _peak(large(kind, 100_000), 100))

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -44,6 +45,17 @@ def process(command: Sequence[str], **environment: str) -> Callable[[], object]:
     return lambda: subprocess.run(
         command, check=True, capture_output=True, env=os.environ | environment
     )
+
+
+def peak_megabytes(keys: Mapping[str, object]) -> float:
+    """Linux's high-water mark, which unlike `getrusage` does not inherit the parent's."""
+    code = (
+        f"from experiments import run; run(**{keys!r});"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    for _ in range(2):  # the first may compile
+        done = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+    return int(done.stdout) / 1024
 
 
 def show_seconds(seconds: float) -> str:

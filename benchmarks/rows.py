@@ -1,5 +1,6 @@
 """A row of the table in docs/performance.md: our time beside a reference and a target."""
 
+import math
 from typing import NamedTuple
 
 from benchmarks.measure import show_seconds
@@ -12,7 +13,7 @@ class Row(NamedTuple):
     theirs: str
     result: str
     target: str
-    met: bool
+    met: bool | None
 
 
 def faster(work: str, reference: str, ours: float, theirs: float, target: float) -> Row:
@@ -23,3 +24,13 @@ def faster(work: str, reference: str, ours: float, theirs: float, target: float)
 def within(work: str, reference: str, ours: float, theirs: float, target: float) -> Row:
     shown = (show_seconds(ours), show_seconds(theirs), f"{ours / theirs:.3g}× its time")
     return Row(work, reference, *shown, f"≤ {target:g}×", ours / theirs <= target)
+
+
+def beside(work: str, reference: str, ours: float, theirs: float) -> Row:
+    """A row that has no target."""
+    return within(work, reference, ours, theirs, math.inf)._replace(target="", met=None)
+
+
+def under_a_gigabyte(work: str, megabytes: float) -> Row:
+    shown = (f"{megabytes:.0f} MB", "", "")
+    return Row(f"Peak memory, {work}", "", *shown, "≤ 1 GB", megabytes <= 1000)
