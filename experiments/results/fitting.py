@@ -21,7 +21,7 @@ from agents.distributions.fitting.fit import (
 from agents.support.errors import InputError, located
 from experiments.study.inputs import Inputs
 from experiments.study.observed import Observed
-from experiments.study.source import StudySource, read_source
+from experiments.study.reading import StudySource, read_source
 from experiments.study.sweep import expand
 from experiments.study.values import find_observed
 
