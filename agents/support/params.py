@@ -11,13 +11,15 @@ UserCode = Callable[..., Any]
 """The user's function or class. What it returns is unknown until it is checked."""
 
 
-def with_params(code: object, params: Mapping[str, object] | None, arguments: int) -> UserCode:
+def with_params(code: object, params: object, arguments: int) -> UserCode:
     """`code` under its own name, with `params` bound. We pass it the first `arguments`."""
     if not callable(code):
         raise InputError(f"`python` must name a function or a class, not {type(code).__name__}.")
     if not params:
         return code
     with located("params"):
+        if not isinstance(params, Mapping):
+            raise InputError(f"give a table of keys, not {params!r}.")
         bound = functools.partial(code, **_spelled(code, params, arguments))
     bound.__name__ = name_of(code)  # type: ignore[attr-defined]
     return bound

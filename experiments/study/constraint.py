@@ -9,6 +9,7 @@ from typing import Any, get_origin
 import numpy as np
 
 from agents.support.errors import InputError, fold, located, match_name
+from agents.support.params import with_params
 from auctions.constraints import CONSTRAINTS
 from auctions.constraints.base import Constraint
 from auctions.constraints.edges import number_vertices
@@ -26,7 +27,10 @@ from experiments.study.inputs import Inputs
 def keys_of(kind: type[Constraint]) -> list[str]:
     parameters = list(inspect.signature(kind).parameters)
     return (
-        parameters + ["file"] * bool(_file_keys(parameters)) + ["graph"] * ("edges" in parameters)
+        parameters
+        + ["file"] * bool(_file_keys(parameters))
+        + ["graph"] * ("edges" in parameters)
+        + ["params"] * ("python" in parameters)
     )
 
 
@@ -63,7 +67,7 @@ def build_constraint(given: Any, inputs: Inputs) -> Constraint:
     if "edges" in keys and "file" not in keys and not sided:
         keys["edges"] = _undirected(keys["edges"], settings, inputs.notices)
     if "python" in keys:
-        keys["python"] = inputs.code(keys["python"])
+        keys["python"] = with_params(inputs.code(keys["python"]), keys.get("params"), arguments=1)
     for name, parameter in parameters.items():
         if name in keys:
             _require_shape(keys[name], parameter.annotation, name)

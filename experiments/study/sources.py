@@ -10,6 +10,7 @@ from agents.sources.drawn import Attendance, Drawn, Law
 from agents.sources.joint import as_joint
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
+from agents.support.params import with_params
 from auctions.constraints.base import Constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
@@ -58,8 +59,12 @@ def _object_in(given: object, inputs: Inputs) -> object:
     if not isinstance(given, Mapping):
         return given
     keys = {fold(str(key)): value for key, value in given.items()}
-    if set(keys) - {"name", "form"} == {"python"} and keys.get("form", "sampler") == "sampler":
-        return inputs.code(keys["python"])
+    if set(keys) - {"name", "form", "params"} == {"python"} and keys.get("form") in (
+        None,
+        "sampler",
+    ):
+        code = inputs.code(keys["python"])
+        return with_params(code, keys["params"], arguments=2) if keys.get("params") else code
     return keys["distribution"] if set(keys) - {"name"} == {"distribution"} else None
 
 

@@ -16,6 +16,7 @@ from agents.distributions.points import Points
 from agents.distributions.vectors import is_vector, split_parameters, split_vector
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
+from agents.support.params import with_params
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from experiments.files.bids import read_bids
 from experiments.files.schema import Model, one_of, spelled
@@ -204,10 +205,13 @@ def _from_file(file: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
 class _PythonKeys(Model):
     form: Annotated[str, one_of(("sampler", "density", "cdf", "quantile"), "form")] = "sampler"
     support: Any = None
+    params: Mapping[str, object] | None = None
 
 
 def _from_python(reference: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     read, code = _PythonKeys.read(keys), inputs.code(reference)
+    if read.params:
+        code = with_params(code, read.params, arguments=2 if read.form == "sampler" else 1)
     if read.form != "sampler" and not callable(code):
         raise InputError(f"a {read.form} must be a function, not {type(code).__name__}.")
     if read.form in ("density", "cdf"):

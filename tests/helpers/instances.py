@@ -5,6 +5,7 @@ from functools import partial
 from hypothesis import strategies as st
 from oracles import feasible
 
+from experiments import run
 from experiments.study.load import load_study
 
 BIDDERS = st.integers(1, 6)
@@ -112,3 +113,19 @@ def serve(auction, trial, order, bids=None):
     seller, menu = auction.seller(trial), auction.constraint.menu
     visits = [v for buyer in order for v in seller.serve(menu(buyer), lambda b, _: planned[b])]
     return {visit.bidder: visit.payment for visit in visits if visit.won}
+
+
+def item(bidders):
+    return {"kind": "single-item", "bidders": bidders}
+
+
+def first_row(constraint, mechanism, values="uniform", trials=400_000, order="random", **keys):
+    keys |= {"mechanisms": [mechanism], "arrivals": {"order": order} | keys.get("arrivals", {})}
+    return run(constraint=constraint, values=values, trials=trials, **keys).table.iloc[0]
+
+
+def assert_near(row, welfare=None, revenue=None, rounding=1e-6):
+    """Within four standard errors."""
+    for measure, expected in (("welfare", welfare), ("revenue", revenue)):
+        if expected is not None:
+            assert abs(row[measure] - expected) <= 4 * row[f"{measure}_se"] + rounding, measure
