@@ -122,6 +122,9 @@ def test_graphic_payments_match_networkx():
 
     sales = vcg(auctions.Graphic(graph), values, ties)
     for trial, row in enumerate(values):
+        winners = list(sales.of_trial(trial))
+        assert nx.is_forest(nx.Graph([edges[winner] for winner in winners]))
+        assert row[winners].sum() == pytest.approx(heaviest(row))
         for winner, payment in sales.of_trial(trial).items():
             assert payment == pytest.approx(
                 heaviest(row, winner) - heaviest(row) + row[winner], abs=1e-9
