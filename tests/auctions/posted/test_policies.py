@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from instances import CONSTRAINTS, MATROIDS, SEEDS, auction_of, point_of, serve
+from instances import (
+    CONSTRAINTS,
+    MATROIDS,
+    SEEDS,
+    assert_near,
+    auction_of,
+    first_row,
+    point_of,
+    serve,
+)
 from oracles import best_weight, feasible, feasible_sets
 
 from auctions.evidence import Evidence
@@ -97,6 +106,7 @@ def test_degree_d_prices_edges_in_their_own_sample_vectors():
     auction = auction_of(point_of(spec, mechanisms=[{"policy": "degree-d"}]), 32)
     evidence, sets = Evidence(auction.draws, auction.policy), feasible_sets(spec)
     vectors = [evidence.extra_samples(number)[0] for number in range(9)]
+    assert len(np.unique([auction.draws.values, *vectors])) == 10 * 32 * len(edges)
     used = [set(range(9)) for _ in edges]
     offers = 0
     for trial, bidder in itertools.product(range(32), range(len(edges))):
@@ -168,6 +178,8 @@ def test_a_buyer_takes_the_item_that_leaves_most_and_reserves_are_eager():
         ("eager", [0, 6]),
         ("monopoly", [0, 0]),
         ("reuse", [3, 0]),
+        (4, [4, 0]),
+        (5, [0, 5]),
     ],
 )
 def test_reserve_rules(reserve, payments):
@@ -179,6 +191,29 @@ def test_reserve_rules(reserve, payments):
         draw={"values": [4, 6], "samples": [3, 1], "reserves": [5, 6], "order": [0, 1]},
     )
     assert list(rows.payment) == payments
+
+
+@pytest.mark.parametrize(
+    ("reserve", "levels"), [("lazy", [7, 8]), ("monopoly", [5, 6]), ("reuse", [3, 4])]
+)
+def test_a_winner_at_a_price_of_nothing_pays_exactly_its_reserve(reserve, levels):
+    rows = trace(
+        constraint={"kind": "uniform", "bidders": 2, "rank": 3},
+        values=[{"distribution": "uniform", "scale": scale} for scale in (10, 12)],
+        mechanisms=[{"reserve": reserve}],
+        benchmarks=[],
+        draw={"values": [9, 9], "samples": [3, 4], "reserves": [7, 8], "order": [0, 1]},
+    )
+    assert list(rows.price) == [0, 0]
+    assert list(rows.payment) == list(rows.reserve) == levels
+
+
+def test_degree_d_on_a_path_prices_each_edge_at_a_sample_of_the_other():
+    """An offer comes a third of the time, and then sells as to one bidder at a uniform price."""
+    path = {"kind": "matching", "edges": [[0, 1], [1, 2]]}
+    row = first_row(path, {"policy": "degree-d", "reserve": "none"}, order="given")
+    served = 1 / 3 + (1 - 1 / 6) / 3
+    assert_near(row, served / 3, served / 6)
 
 
 EXPON, PARETO = {"distribution": "expon"}, {"distribution": "pareto", "b": 3}

@@ -243,3 +243,18 @@ def test_paper_fails_if_a_bound_does(auctions, monkeypatch):
     assert output.count(" !") == len(broken) + 1
     assert set(broken.policy) == {"partition"}
     assert {"star of 100 edges", "star of 1,000 edges"} <= set(broken.setting)
+
+
+def test_certify_and_stress_do_what_they_can_and_name_the_rest(auctions):
+    Path("s.toml").write_text(
+        'constraint = {kind = "single-item", bidders = 2}\nvalues = {distribution = "uniform"}\n'
+        'mechanisms = [{policy = "second-price"}, {reserve = "empirical", samples = 3}, '
+        '{policy = "half-max-price"}]\ndraw = {values = [4, 3], samples = [2, 1]}\n'
+    )
+    exact = certify("s.toml")
+    assert exact.fraction[1] == "13/7"
+    assert [bool(each) for each in exact.skipped] == [True, False, False]
+    assert "Skipped second-price: it hears every bid" in auctions("certify", "s.toml")
+    output = auctions("stress", "s.toml", "--evaluations", 200)
+    assert "Skipped half-max-price + lazy: its prices come from" in output
+    assert "2.000000" in auctions("certify", output.split()[-1])

@@ -57,6 +57,7 @@ def test_benchmarks(constraint, values, welfare, vcg, myerson):
     [
         ("random", "welfare", "none", 23 / 60, 4 / 15),
         ("increasing", "welfare", "none", 11 / 30, 4 / 15),
+        ("decreasing", "welfare", "none", 2 / 5, 4 / 15),
         ("almighty", "welfare", "none", 11 / 30, 4 / 15),
         ("random", "welfare", "lazy", 14 / 45, 43 / 180),
         ("random", "welfare", "eager", 47 / 140, 107 / 420),
