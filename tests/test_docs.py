@@ -4,6 +4,7 @@ import importlib
 import re
 import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -14,9 +15,10 @@ from nbclient import NotebookClient
 from experiments import run
 from experiments.files.bids import BidKeys
 from experiments.study import keys
+from experiments.study.log import ReplayKeys
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -68,7 +70,15 @@ def test_the_catalogue_is_current():
 
 def test_every_public_name_key_and_column_is_documented():
     packages = map(importlib.import_module, ("agents", "auctions", "environments", "experiments"))
-    tables = (keys.StudyKeys, keys.ArrivalKeys, keys.MechanismKeys, keys.DrawKeys, BidKeys)
+    tables = (
+        keys.StudyKeys,
+        keys.ArrivalKeys,
+        keys.MechanismKeys,
+        keys.DrawKeys,
+        keys.BidderKeys,
+        BidKeys,
+        ReplayKeys,
+    )
     timed = run(
         constraint={"kind": "single-item", "bidders": 1},
         values="expon",
@@ -78,9 +88,15 @@ def test_every_public_name_key_and_column_is_documented():
     for text, names in (
         (read("docs/python.md"), [name for package in packages for name in package.__all__]),
         (
-            read("docs/study-file.md") + read("docs/data-files.md"),
+            "".join(read(f"docs/{page}.md") for page in ("study-file", "data-files", "logs")),
             [k for t in tables for k in t.model_fields],
         ),
         (read("docs/results.md"), [*timed.table.columns, *timed.record]),
     ):
         assert [name for name in names if not re.search(rf"`\[*{name}\b", text)] == []
+
+
+def test_the_citation_and_changelog_have_the_version():
+    version = tomllib.loads(read("pyproject.toml"))["project"]["version"]
+    assert f"\nversion: {version}\n" in read("CITATION.cff")
+    assert re.findall(r"(?m)^## (.*)", read("CHANGELOG.md"))[0] == version

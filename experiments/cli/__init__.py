@@ -8,7 +8,7 @@ import typer
 from experiments.cli import checking, exploring, fitting, running
 
 app = typer.Typer(
-    help="Simulate posted-price auctions built from single-sample prophet inequalities.",
+    help="Compare auction mechanisms on samples, distributions or your own log.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
