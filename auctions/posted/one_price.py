@@ -15,13 +15,14 @@ class OnePrice(FixedPolicy):
         self.price, self.tie = price, tie
 
     def post_lowest(self, high_enough: Callable[[list[float]], bool]) -> None:
-        """Post the lowest (price, tie-breaker) that is high enough, which on an atom is exact.
+        """`high_enough` takes the chance that a bidder does not buy, for each group of bidders."""
+        self.post_lowest_pair(lambda price, tie: high_enough(self.misses(price, tie)))
 
-        `high_enough` takes the chance that a bidder does not buy, for each group of bidders.
-        """
+    def post_lowest_pair(self, high_enough: Callable[[float, float], bool]) -> None:
+        """Post the lowest (price, tie-breaker) that is high enough, which on an atom is exact."""
         top = max(each.curve.values[-1] for each in self.population.distributions)
-        price = _least(lambda price: high_enough(self.misses(price, 1.0)), top)
-        self.post(price, _least(lambda tie: high_enough(self.misses(price, tie)), 1.0))
+        price = _least(lambda price: high_enough(price, 1.0), top)
+        self.post(price, _least(lambda tie: high_enough(price, tie), 1.0))
         self.mixes_at = price
 
     def misses(self, price: float, tie: float) -> list[float]:
