@@ -236,7 +236,7 @@ def test_paper_has_every_row(auctions):
 
 def test_paper_fails_if_a_bound_does(auctions, monkeypatch):
     monkeypatch.setattr(PartitionPolicy, "proofs", lambda policy: policy.losing(1, ""))
-    output = auctions("paper", "--trials", 60, "--out", "tables", status=1)
+    output = auctions("paper", "--trials", 300, "--out", "tables", status=1)
     table = pd.read_csv("tables/paper.csv")
     broken = table[table.violated]
     assert f"{len(broken)} rows, marked !, lie beyond a proved bound" in output
