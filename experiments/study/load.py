@@ -2,22 +2,15 @@
 
 import os
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from agents.support.errors import InputError, fold, located, match_name
-from auctions.catalogue import entry_of
-from auctions.reserves import NO_RESERVE, Fixed
+from agents.support.errors import InputError, located
 from auctions.rule import Setting
-from environments.mechanisms.base import Mechanism
-from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
-from experiments.study.keys import StudyKeys
+from experiments.study.keys import DrawKeys, StudyKeys
 from experiments.study.labels import Swept
 from experiments.study.log import build_replay
 from experiments.study.market import build_conditions, checked_length, checked_order
@@ -29,6 +22,7 @@ from experiments.study.replay import Replay
 from experiments.study.sources import build_source
 from experiments.study.study import Study
 from experiments.study.sweep import expand, swept_numbers
+from experiments.study.yardsticks import build_benchmarks, find_baseline
 
 
 def load_study(source: StudySource | Study, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -53,58 +47,38 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, Any] | None 
 
 
 def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
-    plan, draw = (
-        _simulation(keys, inputs) if keys.log is None else build_replay(keys, inputs),
-        keys.draw,
-    )
-    if isinstance(plan, Replay):
-        draw = draw.model_copy(update={"trial": plan.shown})
-    constraint, source = plan.constraint, plan.source
+    plan = _simulation(keys, inputs) if keys.log is None else build_replay(keys, inputs)
     with located("draw"):
-        for key in ("values", "samples", "reserves", "bids"):
-            if getattr(keys.draw, key) is not None:
-                checked_length(getattr(keys.draw, key), constraint.bidders, key)
-        if keys.draw.order is not None:
-            checked_order(keys.draw.order, constraint.buyers)
-    benchmarks = _benchmarks(keys, plan, inputs)
+        draw = _checked_draw(keys.draw, plan)
+    benchmarks = build_benchmarks(keys, plan, inputs)
     if not (keys.mechanisms or benchmarks):
         raise InputError("there is nothing to run: give a mechanism, a benchmark or [values].")
-    conditions = inputs.once(
-        (
-            "conditions",
-            dict(keys.arrivals),
-            dict(keys.bidders),
-            keys.engine,
-            keys.log is None,
-            constraint,
-        ),
-        lambda: build_conditions(keys, constraint, inputs),
-    )
-    order = "python" if callable(conditions.order) else conditions.order
-    setting = Setting(constraint, None if source is None else source.belief, keys.seed, order)
+    stage = _stage(keys, plan, inputs)
     numbers = [swept_numbers(swept, index) for index in range(len(keys.mechanisms))]
-    mechanisms = build_mechanisms(
-        keys.mechanisms, numbers, Stage(setting, source, conditions), inputs
-    )
-    if clashes := {row.name for row in mechanisms} & {row.name for row in benchmarks}:
-        raise InputError(
-            f"a benchmark is called {clashes.pop()!r}; give the mechanism another `name`."
-        )
-    baseline = _baseline(keys.baseline, [*mechanisms, *benchmarks])
-    built = (plan, conditions, mechanisms, benchmarks, baseline)
+    mechanisms = build_mechanisms(keys.mechanisms, numbers, stage, inputs)
+    for name in {row.name for row in mechanisms} & {row.name for row in benchmarks}:
+        raise InputError(f"a benchmark is called {name!r}; give the mechanism another `name`.")
+    baseline = find_baseline(keys.baseline, [*mechanisms, *benchmarks])
+    built = (plan, stage.conditions, mechanisms, benchmarks, baseline)
     return SweepPoint(swept, *built, keys.precision, keys.seed, draw)
 
 
-def _baseline(name: str | None, rows: list[Mechanism]) -> int | None:
-    """The row of that name, or failing that the only mechanism with that policy."""
-    if name is None:
-        return None
-    names = [row.name for row in rows]
-    policies = [row.rule.name if row.yardstick_for is None else "" for row in rows]
-    if fold(name) not in map(fold, names) and policies.count(fold(name)) == 1:
-        return policies.index(fold(name))
-    with located("baseline"):
-        return names.index(match_name(name, names, "row"))
+def _checked_draw(draw: DrawKeys, plan: Plan) -> DrawKeys:
+    for key in ("values", "samples", "reserves", "bids"):
+        if getattr(draw, key) is not None:
+            checked_length(getattr(draw, key), plan.constraint.bidders, key)
+    if draw.order is not None:
+        checked_order(draw.order, plan.constraint.buyers)
+    return draw.model_copy(update={"trial": plan.shown}) if isinstance(plan, Replay) else draw
+
+
+def _stage(keys: StudyKeys, plan: Plan, inputs: Inputs) -> Stage:
+    constraint, source = plan.constraint, plan.source
+    market = (dict(keys.arrivals), dict(keys.bidders), keys.engine, keys.log is None, constraint)
+    conditions = inputs.once(market, lambda: build_conditions(keys, constraint, inputs))
+    order = "python" if callable(conditions.order) else conditions.order
+    belief = None if source is None else source.belief
+    return Stage(Setting(constraint, belief, keys.seed, order), source, conditions)
 
 
 def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:
@@ -118,25 +92,3 @@ def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:
         )
     parts = (constraint, build_source(keys, constraint, inputs), keys.seed, keys.trials)
     return inputs.once(("plan", parts), lambda: Simulation(*parts))
-
-
-def _benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechanism]:
-    replayed = isinstance(plan, Replay)
-    usual = ("vcg", "best-reserve" if replayed else "myerson")
-    names = dict.fromkeys(usual if keys.benchmarks is None else keys.benchmarks)
-    for name in set(names) - set(usual):
-        raise InputError(
-            f"benchmarks: {name} is {'not ' * replayed}for a [log]. Use {' or '.join(usual)}."
-        )
-
-    def make(name: str) -> Mechanism:
-        reserve = NO_RESERVE
-        if isinstance(plan, Replay) and BENCHMARKS[name].in_hindsight:
-            reserve = Fixed(np.array([plan.hindsight.best_reserve]))
-        return Benchmark.make(name, plan.constraint, plan.source, reserve)
-
-    return [
-        inputs.once((name, plan), partial(make, name))
-        for name in names
-        if plan.source is not None or not entry_of(BENCHMARKS[name].rule).knows.distributions
-    ]

@@ -68,7 +68,7 @@ def _takers(keys: Mapping[str, Any], path: str) -> list[str] | None:
     """The path in each entry that takes it, or None if it is not for some entries only."""
     if not (setting := _setting_of(path)):
         return None
-    entries = [MechanismKeys.read(entry) for entry in keys.get("mechanisms", [{}])]
+    entries = StudyKeys.read({"mechanisms": keys.get("mechanisms", [{}])}).mechanisms
     takers = [index for index, entry in enumerate(entries) if setting in keys_taken(entry)]
     if setting == "params":  # those that already list it, if any do
         name = [*path.split("."), ""][2]

@@ -1,0 +1,49 @@
+"""Build what rows are measured against: `benchmarks` and `baseline`."""
+
+from functools import partial
+
+import numpy as np
+
+from agents.support.errors import InputError, fold, located, match_name
+from auctions.catalogue import entry_of
+from auctions.reserves import NO_RESERVE, Fixed
+from environments.mechanisms.base import Mechanism
+from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
+from experiments.study.inputs import Inputs
+from experiments.study.keys import StudyKeys
+from experiments.study.plan import Plan
+from experiments.study.replay import Replay
+
+
+def build_benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechanism]:
+    replayed = isinstance(plan, Replay)
+    usual = ("vcg", "best-reserve" if replayed else "myerson")
+    names = dict.fromkeys(usual if keys.benchmarks is None else keys.benchmarks)
+    for name in set(names) - set(usual):
+        raise InputError(
+            f"benchmarks: {name} is {'not ' * replayed}for a [log]. Use {' or '.join(usual)}."
+        )
+
+    def make(name: str) -> Mechanism:
+        reserve = NO_RESERVE
+        if isinstance(plan, Replay) and BENCHMARKS[name].in_hindsight:
+            reserve = Fixed(np.array([plan.hindsight.best_reserve]))
+        return Benchmark.make(name, plan.constraint, plan.source, reserve)
+
+    return [
+        inputs.once((name, plan), partial(make, name))
+        for name in names
+        if plan.source is not None or not entry_of(BENCHMARKS[name].rule).knows.distributions
+    ]
+
+
+def find_baseline(name: str | None, rows: list[Mechanism]) -> int | None:
+    """The row of that name, or failing that the only mechanism with that policy."""
+    if name is None:
+        return None
+    names = [row.name for row in rows]
+    policies = [row.rule.name if row.yardstick_for is None else "" for row in rows]
+    if fold(name) not in map(fold, names) and policies.count(fold(name)) == 1:
+        return policies.index(fold(name))
+    with located("baseline"):
+        return names.index(match_name(name, names, "row"))
