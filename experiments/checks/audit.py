@@ -7,7 +7,8 @@ import pandas as pd
 from agents.support.errors import counted
 from environments.mechanisms.auction import Auction
 from environments.mechanisms.base import Kind
-from experiments.checks.lies import INFEASIBLE, LIE, NUMBERS, OVERCHARGE, honest_auction, violations
+from experiments.checks.lies import NUMBERS, honest_auction, violations
+from experiments.checks.probing import INFEASIBLE, LIE, OVERCHARGE
 from experiments.checks.shrinking import Finding, shrink
 from experiments.study.instance_file import instance_study
 from experiments.study.load import load_study

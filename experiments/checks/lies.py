@@ -5,11 +5,9 @@ of a built-in policy are known. For the user's, the trial's own numbers are trie
 of outcome between two tried bids is traced to its source by bisection.
 """
 
-import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial, singledispatch
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,26 +20,13 @@ from environments.mechanisms.auction import Auction
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.posted import PostedAuction
 from environments.mechanisms.sealed import SealedAuction
+from experiments.checks.probing import Lie, Payments, Violation, probe
 from experiments.study.point import SweepPoint
 
-LIE, INFEASIBLE, OVERCHARGE = "profitable lie", "infeasible winners", "payment above the bid"
 NUMBERS = ("values", "samples", "reserves")
 MOST_BUYERS = 100
 """In a larger auction, a random choice of this many buyers is tried in each trial."""
-_ROUNDING = 1e-10
 _MOST_GUESSES = 24
-
-Payments = dict[int, float]
-Lie = dict[int, float]
-
-
-class Violation(NamedTuple):
-    """`bids` are the bids that differ from the values. `gain` is what the lie earns."""
-
-    kind: str
-    bidder: int
-    bids: Lie
-    gain: float = math.nan
 
 
 def honest_auction(point: SweepPoint, mechanism: Mechanism, trial: int) -> Auction:
@@ -88,7 +73,7 @@ def _in_turn(auction: PostedAuction, order: Sequence[int]) -> Iterator[Violation
                 own = [visit.price, visit.reserve, *known[visit.bidder]]
                 guesses = [] if transparent else _numbers_near(auction.draws, visit.bidder)
                 thresholds[visit.bidder] = own + guesses
-            yield from _probe(constraint, values, thresholds, partial(outcomes, heard, buyer))
+            yield from probe(constraint, values, thresholds, partial(outcomes, heard, buyer))
         sold.update({visit.bidder: visit.payment for visit in visits if visit.won})
         moved = seller.pricer.hears_losers or any(visit.reached_policy for visit in visits)
         if moved or not transparent:
@@ -117,7 +102,7 @@ def _all_at_once(auction: SealedAuction, order: Sequence[int]) -> Iterator[Viola
                 b: [paid.get(b, math.inf), reserves[b], *_nearest(values, values[b], 4)]
                 for b, paid in zip(bidders, sure_wins, strict=True)
             }
-            yield from _probe(constraint, values, thresholds, outcomes, bisect=False)
+            yield from probe(constraint, values, thresholds, outcomes, bisect=False)
 
 
 def _some_buyers(draws: Draws, constraint: Constraint) -> set[int]:
@@ -132,72 +117,3 @@ def _numbers_near(draws: Draws, bidder: int) -> list[float]:
 
 def _nearest(numbers: Iterable[float], target: float, count: int) -> list[float]:
     return sorted(set(numbers), key=lambda number: abs(number - target))[:count]
-
-
-def _probe(
-    constraint: Constraint,
-    values: list[float],
-    thresholds: dict[int, list[float]],
-    outcomes: Callable[[list[Lie]], list[Payments]],
-    bisect: bool = True,
-) -> Iterator[Violation]:
-    """Try one buyer's lies. On a menu, a lie may also disown the other items."""
-    menu = list(thresholds)
-
-    def utility(payments: Payments) -> float:
-        return math.fsum(values[each] - payments[each] for each in menu if each in payments)
-
-    [truth] = outcomes([{}])
-    tried: list[tuple[int, Lie, Payments]] = [(menu[0], {}, truth)]
-    for bidder in menu:
-        bids = _around([*thresholds[bidder], values[bidder]])
-        bids += [bids[-1] * factor for factor in (10, 1e3, 1e6) if bisect]
-        for others in [{}, dict.fromkeys(menu, 0.0)] if len(menu) > 1 else [Lie()]:
-            lies = [others | {bidder: bid} for bid in bids]
-            results = outcomes(lies)
-            if bisect and len(menu) == 1:
-                hidden = [{bidder: bid} for bid in _edges(bidder, bids, results, outcomes)]
-                lies, results = lies + hidden, results + outcomes(hidden)
-            tried += [(bidder, *each) for each in zip(lies, results, strict=True)]
-
-    feasible: dict[frozenset[int], bool] = {}
-    # The shortest bids first, since they make the most readable counterexample.
-    for bidder, lie, payments in sorted(tried, key=lambda each: len(repr(each[1]))):
-        winners = frozenset(payments)
-        if winners not in feasible:
-            feasible[winners] = constraint.is_feasible(winners)
-        if not feasible[winners]:
-            yield Violation(INFEASIBLE, bidder, lie)
-        for each in winners.intersection(menu):
-            if payments[each] > lie.get(each, values[each]):
-                yield Violation(OVERCHARGE, each, lie)
-        gain = utility(payments) - utility(truth)
-        if gain > _ROUNDING * max(values[each] for each in menu) + 1e-13 * max(values):
-            yield Violation(LIE, bidder, lie, gain)
-
-
-def _around(thresholds: list[float]) -> list[float]:
-    """Each threshold, the floats on either side, the middle of each gap, 0 and a bid above all."""
-    finite = sorted({0.0, *(float(each) for each in thresholds if math.isfinite(each))})
-    middles = [(low + high) / 2 for low, high in itertools.pairwise(finite)]
-    sides = [math.nextafter(each, way) for each in finite[1:] for way in (0.0, math.inf)]
-    return sorted({*finite, *middles, *sides, math.ulp(0.0), 2 * finite[-1] or 1.0})
-
-
-def _edges(
-    bidder: int,
-    bids: list[float],
-    results: list[Payments],
-    outcomes: Callable[[list[Lie]], list[Payments]],
-) -> Iterator[float]:
-    for index, (low, high) in enumerate(itertools.pairwise(bids)):
-        wins_low = bidder in results[index]
-        if wins_low == (bidder in results[index + 1]) or math.nextafter(low, high) == high:
-            continue
-        for _ in range(64):
-            middle = (low + high) / 2
-            if (bidder in outcomes([{bidder: middle}])[0]) == wins_low:
-                low = middle
-            else:
-                high = middle
-        yield from (low, high)

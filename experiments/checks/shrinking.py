@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.support.errors import InputError
-from experiments.checks.lies import NUMBERS, Violation, honest_auction, violations
+from experiments.checks.lies import NUMBERS, honest_auction, violations
+from experiments.checks.probing import Violation
 from experiments.study.instance_file import constraint_keys
 from experiments.study.load import load_study
 
