@@ -25,7 +25,8 @@ from experiments.files.numbers import (
     require_result,
 )
 from experiments.files.pooling import require_one_currency, unlike_goods
-from experiments.files.table import FileKeys, Row, Table, read_table, usual_width
+from experiments.files.rows import FileKeys, Row, usual_width
+from experiments.files.table import Table, read_table
 from experiments.files.totals import without_total
 
 

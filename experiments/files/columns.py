@@ -8,8 +8,9 @@ from decimal import Decimal
 
 from agents.support.errors import InputError, counted, located, match_name
 from experiments.files.numbers import Cell, is_number, read_numbers
+from experiments.files.rows import label, usual_width
 from experiments.files.schema import Whole
-from experiments.files.table import Table, label, usual_width
+from experiments.files.table import Table
 
 Column = str | Whole
 

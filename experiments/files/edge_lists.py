@@ -7,16 +7,9 @@ from agents.support.errors import InputError, counted, match_name
 from experiments.files.graph_labels import Edge, labelled
 from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, require_result
+from experiments.files.rows import FileKeys, Row, label, usual_width
 from experiments.files.schema import Whole, one_of
-from experiments.files.table import (
-    FileKeys,
-    Row,
-    Table,
-    label,
-    read_table,
-    usual_width,
-    without_margin,
-)
+from experiments.files.table import Table, read_table, without_margin
 
 _END_NAMES = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("tail", "head"), ("start", "end"),

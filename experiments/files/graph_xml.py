@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from agents.support.errors import InputError
 from experiments.files.graph_labels import Edge, labelled
-from experiments.files.table import label
+from experiments.files.rows import label
 from experiments.files.text import decode
 
 

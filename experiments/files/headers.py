@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from agents.support.errors import InputError
 from experiments.files.columns import cell_text
 from experiments.files.numbers import Cell, is_number, whole_readings
-from experiments.files.table import Row
+from experiments.files.rows import Row
 
 _YEARS = range(1900, 2101)
 

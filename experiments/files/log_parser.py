@@ -11,7 +11,8 @@ from experiments.files.arrays import LogTable, Values, distinct
 from experiments.files.columns import column_name
 from experiments.files.numbers import is_missing, is_number, sole_mark
 from experiments.files.pooling import names_currencies
-from experiments.files.table import FileKeys, Table, is_comment
+from experiments.files.rows import FileKeys, is_comment
+from experiments.files.table import Table
 
 _QUANTITIES = ("bid", "time", "date")
 _GAPS = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"]

@@ -12,11 +12,13 @@ import pandas as pd
 from agents.support.errors import InputError
 from experiments.files.arrays import LogTable
 from experiments.files.columns import column_index, require_even
+from experiments.files.delimited import HEAD_LINES
 from experiments.files.formats import table_format
 from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.log_parser import read_regular
 from experiments.files.numbers import is_failed_formula, is_missing, is_number
-from experiments.files.table import HEAD_LINES, FileKeys, Row, Table, read_table
+from experiments.files.rows import FileKeys, Row
+from experiments.files.table import Table, read_table
 from experiments.files.text import decode
 
 

@@ -14,7 +14,7 @@ from experiments.files.columns import Column, cell_text, column_index
 from experiments.files.log_cells import Labels, read_amounts, read_labels, read_times
 from experiments.files.log_filters import bid_rows
 from experiments.files.log_tables import frame_table, read_log_table
-from experiments.files.table import FileKeys
+from experiments.files.rows import FileKeys
 
 
 class LogKeys(FileKeys):

@@ -19,8 +19,8 @@ from experiments.files.directions import merge_directions
 from experiments.files.edge_lists import GraphKeys
 from experiments.files.graphs import read_graph
 from experiments.files.matrices import read_matrix
+from experiments.files.rows import FileKeys
 from experiments.files.schema import spelled
-from experiments.files.table import FileKeys
 from experiments.study.inputs import Inputs
 
 

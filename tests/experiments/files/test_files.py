@@ -11,7 +11,7 @@ from experiments.files.bids import BidKeys, read_bids
 from experiments.files.edge_lists import GraphKeys
 from experiments.files.graphs import read_graph
 from experiments.files.matrices import read_matrix
-from experiments.files.table import FileKeys
+from experiments.files.rows import FileKeys
 
 CLEAN = "item,bid,count\ncafé,1200.5,2\ntea,7,1\ncafé,30,3\n"
 

@@ -19,7 +19,7 @@ from experiments.files.bids import BidKeys, read_bids
 from experiments.files.edge_lists import GraphKeys
 from experiments.files.graphs import read_graph
 from experiments.files.logs import LogKeys, read_log
-from experiments.files.table import FileKeys
+from experiments.files.rows import FileKeys
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 

@@ -12,7 +12,7 @@ from experiments.files.bids import BidKeys, read_bids
 from experiments.files.edge_lists import GraphKeys
 from experiments.files.graphs import read_graph
 from experiments.files.matrices import read_matrix
-from experiments.files.table import FileKeys
+from experiments.files.rows import FileKeys
 
 
 def saved(frame, **options):
