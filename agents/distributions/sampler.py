@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from agents.support.errors import InputError, UserCodeError, call_user, name_of
 
 PILOT_DRAWS = 1 << 20
 
-Sampler = Callable[[np.random.Generator, int], Any]
+Sampler = Callable[[np.random.Generator, int], object]
 
 
 class FromSampler(Distribution):

@@ -53,7 +53,7 @@ class CodePickler(cloudpickle.Pickler):  # type: ignore[misc]
         return reduced
 
 
-def _importable(function: Any) -> bool:
+def _importable(function: object) -> bool:
     module = getattr(function, "__module__", "__main__")
     found = None if module == "__main__" else sys.modules.get(module)
     for name in getattr(function, "__qualname__", "").split("."):

@@ -4,13 +4,13 @@
 """
 
 import numbers
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import UserCodeError, call_user, name_of
+from agents.support.params import UserCode
 from auctions.constraints.matroid import Matroid
 from auctions.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
@@ -19,7 +19,7 @@ from auctions.splits.base import NO_PART, Split
 class SplitCode(NamedTuple):
     """The user's function, and the factor that they claim for it, if any."""
 
-    function: Callable[..., Any]
+    function: UserCode
     factor: float | None = None
 
 

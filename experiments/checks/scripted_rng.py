@@ -1,12 +1,14 @@
 """A stand-in for a NumPy generator that walks through every outcome of its coins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from agents.support.errors import InputError
+
+Size = int | tuple[int, ...] | None
 
 
 class ScriptedRng:
@@ -35,7 +37,7 @@ class ScriptedRng:
         return None
 
     def integers(
-        self, low: int, high: int | None = None, size: Any = None, endpoint: bool = False
+        self, low: int, high: int | None = None, size: Size = None, endpoint: bool = False
     ) -> Any:
         low, high = (0, low) if high is None else (low, high)
         return self._repeat(lambda: low + self._roll(high - low + endpoint), size)
@@ -47,7 +49,7 @@ class ScriptedRng:
     def shuffle(self, items: Any) -> None:
         items[:] = [items[index] for index in self._without_replacement(len(items), len(items))]
 
-    def choice(self, items: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
+    def choice(self, items: Any, size: Size = None, replace: bool = True, p: Any = None) -> Any:
         array = np.arange(items) if isinstance(items, int | np.integer) else np.asarray(items)
         if p is None and not replace and size is not None:
             return array[self._without_replacement(len(array), int(np.prod(size)))].reshape(size)
@@ -58,7 +60,7 @@ class ScriptedRng:
         chances = [Fraction(float(each)).limit_denominator(10**12) for each in p]
         return array[self._repeat(lambda: self._flip(chances), size)]
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):
             raise AttributeError(name)
         raise InputError(
@@ -70,7 +72,7 @@ class ScriptedRng:
         remaining = list(range(count))
         return [remaining.pop(self._roll(len(remaining))) for _ in range(taken)]
 
-    def _repeat(self, draw: Any, size: Any) -> Any:
+    def _repeat(self, draw: Callable[[], int], size: Size) -> Any:
         if size is None:
             return draw()
         return np.array([draw() for _ in range(int(np.prod(size)))], np.int64).reshape(size)

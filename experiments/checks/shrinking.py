@@ -1,14 +1,14 @@
 """Make a counterexample small enough to read."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.support.errors import InputError
 from experiments.checks.lies import NUMBERS, honest_auction, violations
 from experiments.checks.probing import Violation
-from experiments.study.instance_file import constraint_keys
+from experiments.study.instance_file import StudyTable, constraint_keys
 from experiments.study.load import load_study
 
 _MOST_SHRUNK_BIDDERS = 60
@@ -18,7 +18,7 @@ class Finding(NamedTuple):
     """A violation, and the study whose `[draw]` shows it."""
 
     violation: Violation
-    table: dict[str, Any]
+    table: StudyTable
 
 
 def shrink(finding: Finding) -> Finding:
@@ -31,7 +31,7 @@ def shrink(finding: Finding) -> Finding:
     return next(filter(None, retried), finding)
 
 
-def _retry(finding: Finding, table: dict[str, Any] | None) -> Finding | None:
+def _retry(finding: Finding, table: StudyTable | None) -> Finding | None:
     if table is None:
         return None
     try:
@@ -45,7 +45,7 @@ def _retry(finding: Finding, table: dict[str, Any] | None) -> Finding | None:
         return None
 
 
-def _without(table: dict[str, Any], bidder: int) -> dict[str, Any] | None:
+def _without(table: StudyTable, bidder: int) -> StudyTable | None:
     constraint = load_study(table).points[0].constraint
     if "values" in table or "python" in table["constraint"] or constraint.has_menus:
         return None
@@ -57,7 +57,7 @@ def _without(table: dict[str, Any], bidder: int) -> dict[str, Any] | None:
     return table | {"constraint": constraint_keys(constraint, kept), "draw": draw}
 
 
-def _simpler_numbers(table: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _simpler_numbers(table: StudyTable) -> Iterator[StudyTable]:
     """The same ranking in small even numbers, and then fewer and fewer digits dropped."""
     keys = [key for key in NUMBERS if key in table["draw"]]
     numbers = np.array([table["draw"][key] for key in keys])

@@ -1,7 +1,7 @@
 """The commands that check guarantees."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -114,7 +114,7 @@ def paper(
     raise typer.Exit(FOUND_A_VIOLATION if violated else 0)
 
 
-def _save(study: dict[str, Any], comment: str, out: Path | None, name: str) -> Path:
+def _save(study: dict[str, object], comment: str, out: Path | None, name: str) -> Path:
     """Save an instance under a name that is not taken."""
     from experiments.files.folders import numbered, write_atomically
     from experiments.study.instance_file import as_toml

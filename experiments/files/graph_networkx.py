@@ -5,7 +5,6 @@ import json
 import re
 import shlex
 from collections.abc import Callable
-from typing import Any
 
 import networkx as nx
 
@@ -16,7 +15,7 @@ from experiments.files.graph_labels import glue_tuples
 from experiments.files.limits import require_at_most
 
 
-def read_with_networkx(text: str, kind: str) -> Any:
+def read_with_networkx(text: str, kind: str) -> nx.Graph:
     """A networkx graph, from text in the format called `kind`."""
     try:
         return _READERS[kind](text)
@@ -27,7 +26,7 @@ def read_with_networkx(text: str, kind: str) -> Any:
         raise InputError(f"it cannot be read as {FORMATS[kind]}: {problem}.") from None
 
 
-def _gml(text: str) -> Any:
+def _gml(text: str) -> nx.Graph:
     """networkx refuses parallel edges unless they are announced, and any letter beyond ASCII."""
     if not re.search(r"\bmultigraph\s+[01]\b", text):
         text = re.sub(r"(?m)(^\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
@@ -36,13 +35,13 @@ def _gml(text: str) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
-def _gexf(text: str) -> Any:
+def _gexf(text: str) -> nx.Graph:
     """Every version has the same nodes and edges, but networkx knows only some by name."""
     text = re.sub(r'xmlns="[^"]*gexf[^"]*"', 'xmlns="http://www.gexf.net/1.2draft"', text, count=1)
     return nx.read_gexf(io.BytesIO(text.encode()))
 
 
-def _graph6(text: str) -> Any:
+def _graph6(text: str) -> nx.Graph:
     lines = re.sub(">>(graph|sparse)6<<", "", text).split()
     if len(lines) != 1:
         raise InputError(f"it holds {len(lines)} graphs in graph6, and one is needed.")
@@ -56,7 +55,7 @@ def _graph6(text: str) -> Any:
     return nx.from_sparse6_bytes(b":" + code) if sparse else nx.from_graph6_bytes(code)
 
 
-def _pajek(text: str) -> Any:
+def _pajek(text: str) -> nx.Graph:
     """networkx needs every vertex listed, with a label of its own, and one section of edges."""
     section, sizes, directed = "", [0], False
     labels: dict[str, str] = {}
@@ -92,7 +91,7 @@ def _pajek(text: str) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
-def _adjlist(text: str) -> Any:
+def _adjlist(text: str) -> nx.Graph:
     lines = _listed(text)
     if any(line.endswith("}") for line in lines):
         raise InputError(
@@ -104,7 +103,7 @@ def _adjlist(text: str) -> Any:
     return graph
 
 
-def _multiline_adjlist(text: str) -> Any:
+def _multiline_adjlist(text: str) -> nx.Graph:
     lines = [re.sub(r"\s\{.*", " {}", line) for line in _listed(text)]
     return nx.parse_multiline_adjlist(iter(lines), comments="\0", create_using=nx.MultiDiGraph)
 
@@ -118,7 +117,7 @@ def _listed(text: str) -> list[str]:
     return [re.sub(r"^(\S+):(?=\s|$)", r"\1", line) for line in lines]
 
 
-def _json(text: str) -> Any:
+def _json(text: str) -> nx.Graph:
     data = json.loads(re.sub(r"(?m)^[ \t]*(//|#).*", "", text))
     keys = set(data) if isinstance(data, dict) else set()
     if "adjacency" in keys:
@@ -130,7 +129,7 @@ def _json(text: str) -> Any:
     return nx.node_link_graph(data, edges="edges" if "edges" in keys else "links")
 
 
-_READERS: dict[str, Callable[[str], Any]] = {
+_READERS: dict[str, Callable[[str], nx.Graph]] = {
     "gml": _gml,
     "gexf": _gexf,
     "graph6": _graph6,

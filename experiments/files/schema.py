@@ -1,6 +1,6 @@
 """The base of every table of keys: forgiving about spelling, and strict about meaning."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from agents.support.errors import InputError, match_name
 
 
-def _not_a_flag(value: Any) -> Any:
+def _not_a_flag(value: object) -> object:
     if isinstance(value, bool):
         raise InputError(f"give a number, not {str(value).lower()}.")
     return value.item() if isinstance(value, np.generic) else value
@@ -19,7 +19,7 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Real = Annotated[float, BeforeValidator(_not_a_flag)]
 
 
-def one_of(options: Any, what: str) -> BeforeValidator:
+def one_of(options: Iterable[str], what: str) -> BeforeValidator:
     return BeforeValidator(lambda name: match_name(name, options, what))
 
 
@@ -28,7 +28,7 @@ class Model(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _spell_keys(cls, given: Any) -> Any:
+    def _spell_keys(cls, given: object) -> object:
         if not isinstance(given, Mapping):
             raise InputError(f"give a table of keys, not {_short(given)}.")
         return spelled(given, cls.known_keys())
@@ -38,14 +38,14 @@ class Model(BaseModel):
         return list(cls.model_fields)
 
     @classmethod
-    def read(cls, given: Any) -> Self:
+    def read(cls, given: object) -> Self:
         try:
             return cls.model_validate(given)
         except ValidationError as error:
             raise InputError(_first_problem(error)) from None
 
 
-def spelled(given: Mapping[Any, Any], known: Any) -> dict[str, Any]:
+def spelled(given: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
     """The table with each key in its proper spelling."""
     table = {}
     for key, value in given.items():

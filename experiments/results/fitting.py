@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
     candidates: list[Candidate]
 
 
-def fit(study: StudySource = None, **keys: Any) -> pd.DataFrame:
+def fit(study: StudySource = None, **keys: object) -> pd.DataFrame:
     """Fit the usual families, and the MHR shape, to the observed numbers in a study's `values`.
 
     Parameters
@@ -68,7 +68,7 @@ def fit(study: StudySource = None, **keys: Any) -> pd.DataFrame:
     return as_table(*compare(study, keys))
 
 
-def compare(study: StudySource, keys: Mapping[str, Any]) -> tuple[list[Comparison], list[str]]:
+def compare(study: StudySource, keys: Mapping[str, object]) -> tuple[list[Comparison], list[str]]:
     """A comparison for each set of data, and the notices."""
     if is_observations(study):
         study, keys = None, {"values": study, **keys}

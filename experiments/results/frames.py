@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 
-def frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
+def frame_to_json(frame: pd.DataFrame) -> dict[str, object]:
     """Column by column, with every bit of every number. Missing is null and infinite is "inf"."""
 
-    def cell(value: Any) -> Any:
+    def cell(value: object) -> object:
         return None if pd.isna(value) else "inf" if value == math.inf else value
 
     kinds = {"f": "float", "i": "int", "b": "flag"}

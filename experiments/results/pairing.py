@@ -54,7 +54,7 @@ class Pairing:
         return Difference(estimate, float(stdtrit(blocks - 1, 0.975) * error + rounding), True)
 
 
-def stored_pairing(tallies: Sequence[Tally]) -> dict[str, Any]:
+def stored_pairing(tallies: Sequence[Tally]) -> dict[str, object]:
     noise = np.concatenate([_noise(tally) for tally in tallies]).astype("<f4")
     return {"blocks": BLOCKS, "noise": base64.b64encode(noise.tobytes()).decode()}
 

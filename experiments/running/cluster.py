@@ -47,7 +47,7 @@ class ClusterWorkers:
         self._running.add(remote)
         local: Future[Finished] = Future()
 
-        def deliver(_: Any) -> None:
+        def deliver(_: object) -> None:
             try:
                 local.set_result(remote.result())
             except BaseException as error:

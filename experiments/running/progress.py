@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from numba.core import event
 from rich.console import Console
@@ -18,14 +17,14 @@ class _CompilerNotice(event.Listener):  # type: ignore[misc]
     def __init__(self, console: Console) -> None:
         self._console = console
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: event.Event) -> None:
         if not self._told:
             _CompilerNotice._told = True
             self._console.print(
                 "Compiling what this study needs. Later runs skip this.", style="dim"
             )
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: event.Event) -> None:
         pass
 
 

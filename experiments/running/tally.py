@@ -82,7 +82,7 @@ class Tally:
         ratios = ratios[:own] + [each for each in ratios[own:] if not math.isnan(each.low)]
         return len(ratios) > 1 and all(r.high - r.low <= 2 * point.precision for r in ratios)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, object]:
         early = {str(chunk): summary.stored() for chunk, summary in self.early.items()}
         progress = {"merged": self.merged, "done": self.done, "path": self.path}
         return {"total": self.summary.stored(), "early": early, **progress}

@@ -34,7 +34,7 @@ def keys_of(kind: type[Constraint]) -> list[str]:
     )
 
 
-def build_constraint(given: Any, inputs: Inputs) -> Constraint:
+def build_constraint(given: object, inputs: Inputs) -> Constraint:
     if isinstance(given, Constraint):
         return given
     if not isinstance(given, Mapping):
@@ -82,7 +82,7 @@ def _file_keys(parameters: Iterable[str]) -> type[FileKeys] | None:
     return GraphKeys if "edges" in names else FileKeys if "matrix" in names else None
 
 
-def _graph(given: Any) -> Any:
+def _graph(given: object) -> object:
     if not isinstance(given, Mapping):
         return given
     from experiments.study.generators import generate  # networkx is slow to import
@@ -106,7 +106,7 @@ def _undirected(edges: Any, settings: dict[str, Any], notices: list[str]) -> Any
     return merged if len(merged) < len(pairs) else edges
 
 
-def _require_shape(value: Any, annotation: Any, place: str) -> None:
+def _require_shape(value: object, annotation: Any, place: str) -> None:
     """Lists and tables must be where the annotation has them. The class checks what is inside."""
     annotation = annotation.__args__[0] if get_origin(annotation) is UnionType else annotation
     origin = get_origin(annotation)

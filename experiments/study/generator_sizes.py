@@ -18,20 +18,20 @@ def _within(sizes: list[float], inside: float, between: float) -> float:
     return (inside * squares + between * (sum(sizes) ** 2 - squares)) / 2
 
 
-def _blocks(g: Any) -> float:
+def _blocks(g: SimpleNamespace) -> float:
     sizes = g.given["sizes"]
     rows = zip(sizes, g.given["p"], strict=True)
     return float(sum(a * b * p for a, row in rows for b, p in zip(sizes, row, strict=True)) / 2)
 
 
-def _near(g: Any) -> float:
+def _near(g: SimpleNamespace) -> float:
     """Pairs of points in the unit cube that are within the radius, counted as for a ball."""
     dim = getattr(g, "dim", 2)
     ball = math.pi ** (dim / 2) / math.gamma(dim / 2 + 1) * g.radius**dim
     return float(g.n**2 * min(1, ball) / 2)
 
 
-_SIZES: dict[str, Callable[[Any], float]] = {
+_SIZES: dict[str, Callable[[SimpleNamespace], float]] = {
     "path_graph cycle_graph star_graph random_labeled_tree": lambda g: g.n,
     "wheel_graph ladder_graph circular_ladder_graph full_rary_tree": lambda g: 3 * g.n,
     "complete_graph": lambda g: g.n * (g.n - 1) / 2,
@@ -137,7 +137,7 @@ def require_modest(name: str, arguments: Mapping[str, Any]) -> None:
         )
 
 
-def _magnitude(value: Any) -> float:
+def _magnitude(value: object) -> float:
     if isinstance(value, list | tuple):
         return float(sum(max(_magnitude(each), 1.0) for each in value))
     return abs(float(value)) if isinstance(value, numbers.Real) else 1.0

@@ -1,8 +1,7 @@
 """Graphs from networkx's generators, refused before they are built if they would be too large."""
 
 import inspect
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import networkx as nx
 
@@ -11,7 +10,7 @@ from experiments.files.schema import spelled
 from experiments.study.generator_sizes import require_modest
 
 
-def generate(keys: Mapping[str, Any]) -> Any:
+def generate(keys: Mapping[str, object]) -> nx.Graph:
     """A generator that takes a `seed` gets 0 by default, so a study always means one graph."""
     arguments = {key: value for key, value in keys.items() if fold(key) != "generator"}
     if len(arguments) == len(keys):
@@ -38,7 +37,7 @@ def generate(keys: Mapping[str, Any]) -> Any:
 _NOT_KEYS = ("create_using", "backend", "backend_kwargs")
 
 
-def _generators() -> dict[str, Any]:
+def _generators() -> dict[str, Callable[..., object]]:
     found = {}
     for prefix, module in (("", nx.generators), ("bipartite.", nx.bipartite.generators)):
         for name, function in vars(module).items():

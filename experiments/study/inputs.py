@@ -25,7 +25,7 @@ class Inputs:
         self._modules: dict[str, types.ModuleType] = {}
         self._built: dict[str, Any] = {}
 
-    def once(self, spec: Any, build: Callable[[], T]) -> T:
+    def once(self, spec: object, build: Callable[[], T]) -> T:
         """Sweep points share whatever the sweep leaves unchanged."""
         key = identity(spec)
         if key not in self._built:
@@ -33,7 +33,7 @@ class Inputs:
         built: T = self._built[key][0]
         return built
 
-    def read(self, name: Any, reader: Callable[[bytes, K, list[str]], T], keys: K) -> T:
+    def read(self, name: object, reader: Callable[[bytes, K, list[str]], T], keys: K) -> T:
         if not isinstance(name, str | os.PathLike):
             raise InputError(f"`file` must be a path, not {name!r}.")
         notices: list[str] = []
@@ -42,7 +42,7 @@ class Inputs:
         self.notices += [f"{Path(name).name}: {notice}" for notice in notices]
         return result
 
-    def code(self, reference: Any) -> Any:
+    def code(self, reference: object) -> Any:
         """What `python = "mine.py:name"` names. From Python, it may be the object itself."""
         if not isinstance(reference, str):
             return reference

@@ -14,13 +14,16 @@ from auctions.draws import Draws
 from environments.mechanisms.base import Kind, Mechanism
 from experiments.study.study import Study
 
+StudyTable = dict[str, Any]
+"""A study as a dict, which any call accepts."""
+
 
 def instance_study(
     study: Study, point: int, row: int, draws: Draws | None, draw: Mapping[str, object]
-) -> dict[str, Any]:
+) -> StudyTable:
     """A study of one row of a point's table on these numbers, with absolute paths."""
     keys, mechanism = study.keys[point], study.points[point].rows[row]
-    table: dict[str, Any] = {"seed": keys.seed, "benchmarks": [], "mechanisms": []}
+    table: StudyTable = {"seed": keys.seed, "benchmarks": [], "mechanisms": []}
     if row < len(keys.mechanisms):
         entry = {key: value for key, value in keys.mechanisms[row] if value is not None}
         table["mechanisms"] = [entry | {"reserve": entry.get("reserve", mechanism.reserve.name)}]
@@ -43,9 +46,7 @@ def instance_study(
         table["arrivals"] = {"order": keys.arrivals.order}
     if mechanism.kind is Kind.SEALED and not mechanism.rule.truthful:
         table.setdefault("bidders", {})["shading"] = 1
-    located: dict[str, Any] = _with_paths(
-        table, lambda path: (study.inputs.folder / path).resolve()
-    )
+    located: StudyTable = _with_paths(table, lambda path: (study.inputs.folder / path).resolve())
     return located
 
 
@@ -61,7 +62,7 @@ def _needs_values(mechanism: Mechanism) -> bool:
     return any(each.distributions or each.samples > 1 or each.pooled for each in parts)
 
 
-def constraint_keys(constraint: Constraint, kept: Sequence[int]) -> dict[str, Any]:
+def constraint_keys(constraint: Constraint, kept: Sequence[int]) -> dict[str, object]:
     return {"kind": constraint.kind} | constraint.spec(kept)
 
 
@@ -78,7 +79,7 @@ def as_toml(table: Mapping[str, Any], comment: str, folder: Path | None = None) 
     return "\n".join(lines + _toml_lines(_with_paths(table, relative))) + "\n"
 
 
-def _toml_lines(table: Mapping[str, Any]) -> list[str]:
+def _toml_lines(table: Mapping[str, object]) -> list[str]:
     """Like `tomli_w.dumps`, but with each list on one line, as a person would write it."""
     plain, sections = [], []
     for key, value in table.items():
@@ -91,13 +92,13 @@ def _toml_lines(table: Mapping[str, Any]) -> list[str]:
     return plain + sections
 
 
-def _assignments(table: Mapping[str, Any]) -> list[str]:
+def _assignments(table: Mapping[str, object]) -> list[str]:
     return [
         f"{tomli_w.dumps({key: 0}).rpartition(' = ')[0]} = {_inline(v)}" for key, v in table.items()
     ]
 
 
-def _inline(value: Any) -> str:
+def _inline(value: object) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(_assignments(value)) + "}"
     if isinstance(value, list | tuple):

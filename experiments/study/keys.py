@@ -4,7 +4,7 @@ A key that is added later defaults to None, so that older studies resolve as the
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -21,7 +21,7 @@ FORMAT = 1
 Amount = Annotated[Real, Field(ge=0, le=1e100)]
 Chance = Annotated[Real, Field(ge=0, le=1)]
 Positive = Annotated[Real, Field(gt=0)]
-Params = Mapping[str, Any]
+Params = Mapping[str, object]
 Index = Annotated[Whole, Field(ge=0)]
 
 

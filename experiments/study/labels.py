@@ -29,7 +29,7 @@ def place(row: Mapping[Any, Any], swept: list[str]) -> str:
     return ", ".join(f"{key_name(key)} = {row[key]}" for key in swept)
 
 
-def short_name(value: Any) -> Any:
+def short_name(value: object) -> object:
     """How a swept value appears in the table: a number as it is, and anything else as text."""
     if isinstance(value, Mapping):
         if "name" in value:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from agents.support.errors import InputError, located
 from auctions.rule import Setting
@@ -25,7 +24,7 @@ from experiments.study.sweep import expand, swept_numbers
 from experiments.study.yardsticks import build_benchmarks, find_baseline
 
 
-def load_study(source: StudySource | Study, overrides: Mapping[str, Any] | None = None) -> Study:
+def load_study(source: StudySource | Study, overrides: Mapping[str, object] | None = None) -> Study:
     if isinstance(source, Study):
         return source
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else ""

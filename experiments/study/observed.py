@@ -75,7 +75,7 @@ def file_label(keys: BidKeys, rows: int) -> str:
     return ", ".join([column, *map(str, keys.where.values())]) + f" ({rows:,} rows)"
 
 
-def observed_in_file(file: Any, given: Mapping[str, Any], inputs: Inputs) -> Observed:
+def observed_in_file(file: object, given: Mapping[str, object], inputs: Inputs) -> Observed:
     keys = FileFitKeys.read(given)
     also = _columns(keys)
 
@@ -88,7 +88,7 @@ def observed_in_file(file: Any, given: Mapping[str, Any], inputs: Inputs) -> Obs
     return Observed(file_label(keys, count), data, keys.fit)
 
 
-def observed_in_list(points: ArrayLike, given: Mapping[str, Any], inputs: Inputs) -> Observed:
+def observed_in_list(points: ArrayLike, given: Mapping[str, object], inputs: Inputs) -> Observed:
     keys = ListedFitKeys.read(given)
     values = as_numbers(points, "points", missing_allowed=True)
     weights = np.ones(len(values)) if keys.weights is None else as_numbers(keys.weights, "weights")

@@ -64,7 +64,7 @@ def _setting_of(path: str) -> str:
     return "" if key in ("policy", "python", "reserve", "name") else key
 
 
-def _takers(keys: Mapping[str, Any], path: str) -> list[str] | None:
+def _takers(keys: Mapping[str, object], path: str) -> list[str] | None:
     """The path in each entry that takes it, or None if it is not for some entries only."""
     if not (setting := _setting_of(path)):
         return None
@@ -104,7 +104,7 @@ def _labelled(path: str, values: list[object]) -> list[_Choice]:
     return list(map(_Choice, shown, values))
 
 
-def _flattened(sweep: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _flattened(sweep: Mapping[str, object], prefix: str) -> Iterator[tuple[str, Any]]:
     """A dotted key without quotes arrives from TOML as nested tables."""
     for key, values in sweep.items():
         if isinstance(values, Mapping) and not ranges.is_range(values):
@@ -113,7 +113,7 @@ def _flattened(sweep: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any
             yield f"{prefix}{key}", values
 
 
-def _with(node: Any, path: list[str], value: Any) -> Any:
+def _with(node: object, path: list[str], value: object) -> object:
     """A copy of `node` with `value` at `path`. In a list, a name applies to every entry."""
     if not path:
         return value

@@ -3,8 +3,10 @@
 import copy
 import inspect
 import numbers
-from collections.abc import Callable, Iterator, Mapping
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Annotated, Any, TypeGuard
+
+from numpy.typing import ArrayLike
 
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import as_distribution, is_observations, owner
@@ -32,7 +34,7 @@ from experiments.study.observed import (
 )
 
 
-def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
+def build_population(given: object, bidders: int, inputs: Inputs) -> Population:
     if not _is_list_of_tables(given):
         return Population(_counted(given, bidders, inputs, exactly=bidders))
     counted = []
@@ -43,7 +45,7 @@ def build_population(given: Any, bidders: int, inputs: Inputs) -> Population:
     return Population(counted)
 
 
-def build_distribution(given: Any, inputs: Inputs) -> Distribution:
+def build_distribution(given: object, inputs: Inputs) -> Distribution:
     return inputs.once(("distribution", given), lambda: _build(given, inputs))
 
 
@@ -76,13 +78,13 @@ def _observed(table: Mapping[str, Any], inputs: Inputs) -> Observed | None:
     return None
 
 
-def _is_list_of_tables(given: Any) -> bool:
+def _is_list_of_tables(given: object) -> TypeGuard[Sequence[object]]:
     """A list of plain numbers is a list of observations."""
     return isinstance(given, list | tuple) and not all(isinstance(x, numbers.Real) for x in given)
 
 
 def _counted(
-    given: Any, default: int, inputs: Inputs, exactly: int | None = None
+    given: object, default: int, inputs: Inputs, exactly: int | None = None
 ) -> list[tuple[Distribution, int]]:
     stated, given = _take(given, "count", None)
     count = whole_number(default if stated is None else stated, "count", 1, MOST_BIDDERS)
@@ -99,7 +101,7 @@ def _counted(
     return [(build_distribution(entry, inputs), 1) for entry in entries]
 
 
-def _one_for_each_bidder(given: Any, inputs: Inputs) -> list[dict[str, Any]] | None:
+def _one_for_each_bidder(given: object, inputs: Inputs) -> list[dict[str, Any]] | None:
     """A table for each entry of its parameters, if some of them are vectors."""
     table = given if isinstance(given, Mapping) else {"distribution": given}
     if sum(fold(str(key)) in (*_FORMS, *FIT_KEYS) for key in table) != 1:
@@ -125,7 +127,7 @@ def _require_total(described: int, bidders: int) -> None:
         )
 
 
-def _take(given: Any, name: str, default: Any) -> tuple[Any, Any]:
+def _take(given: object, name: str, default: object) -> tuple[Any, Any]:
     """The value of one key, and the table without it."""
     if not isinstance(given, Mapping):
         return default, given
@@ -133,7 +135,7 @@ def _take(given: Any, name: str, default: Any) -> tuple[Any, Any]:
     return value, {key: each for key, each in given.items() if fold(str(key)) != name}
 
 
-def _build(given: Any, inputs: Inputs) -> Distribution:
+def _build(given: object, inputs: Inputs) -> Distribution:
     if isinstance(given, str):
         return named(given)
     if not isinstance(given, Mapping):
@@ -169,18 +171,18 @@ def _build(given: Any, inputs: Inputs) -> Distribution:
     return distribution
 
 
-def _from_name(name: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+def _from_name(name: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     if isinstance(name, str):
         return named(name, **keys)
     spelled(keys, ())
     return as_distribution(name)
 
 
-def _from_points(points: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+def _from_points(points: ArrayLike, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     return Points(points, **spelled(keys, ListedFitKeys.model_fields))
 
 
-def _from_mixture(entries: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+def _from_mixture(entries: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     spelled(keys, ())
     if not isinstance(entries, list | tuple) or not entries:
         raise InputError("mixture must be a list of tables, each with a `weight`.")
@@ -195,7 +197,7 @@ def _from_mixture(entries: Any, keys: dict[str, Any], inputs: Inputs) -> Distrib
     return Mixture(parts, weights)
 
 
-def _from_file(file: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+def _from_file(file: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     read = FileFitKeys.read(keys)
     bids, weights = inputs.read(file, read_bids, read)
     with located(str(file)):
@@ -208,7 +210,7 @@ class _PythonKeys(Model):
     params: Mapping[str, object] | None = None
 
 
-def _from_python(reference: Any, keys: dict[str, Any], inputs: Inputs) -> Distribution:
+def _from_python(reference: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     read, code = _PythonKeys.read(keys), inputs.code(reference)
     if read.params:
         code = with_params(code, read.params, arguments=2 if read.form == "sampler" else 1)
