@@ -13,6 +13,7 @@ from agents.distributions.shape import NEGLIGIBLE, Shape, classify
 from agents.distributions.virtual import VirtualValues, iron
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
+from agents.support.uniforms import uniforms
 
 _INFINITE_VARIANCE = 0.495
 """A tail index of 1/2, less the error with which it is measured."""
@@ -68,7 +69,7 @@ class Distribution(ABC):
         size
             How many, or the shape of the array.
         """
-        numbers = rng.random(size)
+        numbers = uniforms(rng, size)
         self.curve.invert(numbers.reshape(-1))
         return numbers
 

@@ -12,6 +12,7 @@ from agents.distributions.shape import Shape
 from agents.distributions.survey import survey
 from agents.distributions.virtual import VirtualValues
 from agents.support.compiled import Floats
+from agents.support.uniforms import uniforms
 
 _MHR = Shape(regular=True, mhr=True)
 _REGULAR = Shape(regular=True, mhr=False)
@@ -53,7 +54,7 @@ class GeneralizedPareto(Distribution):
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         if self._index == -1:
-            values = rng.random(size)
+            values = uniforms(rng, size)
         else:
             values = rng.standard_exponential(size)
             if self._index:

@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from agents.support.compiled import Floats, routine
 
+NO_NEGATIVE_INDICES = True
+
 _FEWEST = 4096
 """Below this, lending the state to the kernel takes longer than it saves."""
 
 
 def uniforms(rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
     """What `rng.random(size)` returns, leaving `rng` in the same state."""
-    numbers = np.empty(size)
-    if numbers.size < _FEWEST or type(rng.bit_generator) is not np.random.SFC64:
-        return rng.random(out=numbers)
+    ours = type(rng) is np.random.Generator and type(rng.bit_generator) is np.random.SFC64
+    if not ours or size is None or (numbers := np.empty(size)).size < _FEWEST:
+        return rng.random(size)
     state = rng.bit_generator.state
     _fill_by_sfc64(state["state"]["state"], numbers.reshape(-1))
     rng.bit_generator.state = state
