@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.support.compiled import Floats
 from agents.support.lazy import lazy
 from auctions.draws import Draws
 from auctions.rule import Rule
 from auctions.sample_sets import Slab, slabs
-from auctions.ties import Ranked
+from auctions.ties import Ranked, all_ranked
 
 
 class Evidence:
@@ -50,7 +51,10 @@ class Evidence:
         return slabs(self._draws, "samples", count)
 
     def ranked_samples(self, trial: int) -> list[Ranked]:
-        return list(map(Ranked, self.samples[trial].tolist(), self.ties[trial].tolist()))
+        return all_ranked(self.samples[trial], self.ties[trial])
+
+    def ranked_array(self, trial: int) -> NDArray[np.object_]:
+        return np.fromiter(self.ranked_samples(trial), object, self._draws.bidders)
 
     def rng(self, trial: int) -> np.random.Generator:
         """Undeclared coins, for the user's code. Each call starts the same stream again."""

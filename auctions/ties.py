@@ -1,10 +1,12 @@
 """Numbers with tie-breakers, compared as the pair (number, tie-breaker)."""
 
+from collections import deque
+from itertools import repeat
 from typing import Any, Self
 
 import numpy as np
 
-from agents.support.compiled import step
+from agents.support.compiled import Floats, step
 
 LOSES_TIES = -1.0
 """The tie-breaker of a threshold that no sample set. Drawn ones lie between 0 and 1."""
@@ -21,14 +23,19 @@ class Ranked(float):
         ranked.tie = tie
         return ranked
 
+    # `max`, `min` and `sorted` use these two, and pairs are slow to make.
     def __lt__(self, other: Any) -> bool:
+        if type(other) is Ranked and ((gap := self - other) < 0.0 or gap > 0.0):
+            return gap < 0.0
         return _pair(self) < _pair(other)
+
+    def __gt__(self, other: Any) -> bool:
+        if type(other) is Ranked and ((gap := self - other) < 0.0 or gap > 0.0):
+            return gap > 0.0
+        return _pair(self) > _pair(other)
 
     def __le__(self, other: Any) -> bool:
         return _pair(self) <= _pair(other)
-
-    def __gt__(self, other: Any) -> bool:
-        return _pair(self) > _pair(other)
 
     def __ge__(self, other: Any) -> bool:
         return _pair(self) >= _pair(other)
@@ -42,6 +49,13 @@ class Ranked(float):
 
     def exp(self) -> float:
         return float(np.exp(float(self)))
+
+
+def all_ranked(numbers: Floats, ties: Floats) -> list[Ranked]:
+    """`Ranked` of each number and its tie-breaker, with no Python run for each."""
+    ranked = list(map(float.__new__, repeat(Ranked), numbers.tolist()))
+    deque(map(setattr, ranked, repeat("tie"), ties.tolist()), maxlen=0)
+    return ranked
 
 
 def tie_of(number: float) -> float:

@@ -18,7 +18,7 @@ from auctions.price_list import (
 )
 from auctions.pricers import FixedPricer, Pricer
 from auctions.sales import Sales
-from auctions.ties import Ranked
+from auctions.ties import all_ranked
 from environments.bids import Bids, face
 from environments.orders import Orders
 from environments.pricing.listed import ListPricing, sell
@@ -54,8 +54,8 @@ class _GreedyPricing(ListPricing):
         return self._constraint.bidders > _MOST_BIDDERS_IN_SIMPY
 
     def pricer(self, trial: int) -> Pricer:
-        ranked = map(Ranked, self.prices.price[trial].tolist(), self.prices.tie[trial].tolist())
-        return FixedPricer(self._constraint, list(ranked))
+        ranked = all_ranked(self.prices.price[trial], self.prices.tie[trial])
+        return FixedPricer(self._constraint, ranked)
 
     def sell(self, bids: Bids, orders: Orders) -> Sales:
         feasible = self._constraint.greedy(_takers_first(self.prices, bids, orders)).member

@@ -33,7 +33,7 @@ class ClassPolicy(UserPolicy, PythonPolicy):
                     f"{self.name} changes a list or set that all its auctions share. "
                     "Create it in __init__, on `self`."
                 )
-            samples = np.array(evidence.ranked_samples(trial), dtype=object)
+            samples = evidence.ranked_array(trial)
             made = call_user(self._code, self.constraint, samples, evidence.rng(trial))
             return _UserPricer(made, shared=(self.constraint, samples))
 

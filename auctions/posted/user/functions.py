@@ -28,7 +28,7 @@ class FunctionPolicy(UserPolicy, FixedPolicy):
     def _ask(self, evidence: Evidence, trials: int) -> Prices:
         price, tie = np.empty((2, trials, self.constraint.bidders))
         for trial in range(trials):
-            samples = np.array(evidence.ranked_samples(trial), dtype=object)
+            samples = evidence.ranked_array(trial)
             returned = call_user(self._code, self.constraint, samples, evidence.rng(trial))
             if isinstance(returned, float):
                 price[trial], tie[trial] = checked_price(returned, self.name), tie_of(returned)
