@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from agents.distributions.lookup import Lookup, locate, make_lookup
-from agents.support.compiled import Floats, kernel
+from agents.distributions.lookup import Lookup, Steps, locate, make_lookup
+from agents.support.compiled import Floats, routine
+
+NO_NEGATIVE_INDICES = True
 
 NOISE = 2.0**-52
 """The rounding error of a height that was computed as 1 - CDF."""
@@ -79,17 +81,23 @@ class SurvivalCurve:
 
     def invert(self, above: Floats) -> None:
         """`value_at` in place, on a flat array. It turns uniform numbers into draws."""
-        _invert(*self._inverse, above)
+        self._steps.apply(above, above, partial(_invert, *self._inverse))
 
     @cached_property
     def _inverse(self) -> tuple[Lookup, Floats, Floats]:
         low, high, mass, above = (column[::-1].copy() for column in self.pieces)
         return make_lookup(above, 0.0, 1.0), high, (high - low) / mass
 
+    @cached_property
+    def _steps(self) -> Steps:
+        lookup, high, slope = self._inverse
+        levels = np.where(slope == 0, high, np.nan)
+        return Steps(lookup, np.r_[levels[0], levels])
 
-@kernel
-def _invert(lookup: Lookup, high: Floats, slope: Floats, numbers: Floats) -> None:
+
+@routine
+def _invert(lookup: Lookup, high: Floats, slope: Floats, numbers: Floats, values: Floats) -> None:
     for index in range(len(numbers)):
         above = numbers[index]
         piece = max(locate(lookup, above), 0)
-        numbers[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)
+        values[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)

@@ -1,15 +1,17 @@
 """Ironed virtual values (Myerson, 1981): the slopes of the revenue curve's concave hull."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from agents.distributions.curve import Pieces, SurvivalCurve
-from agents.distributions.lookup import Lookup, locate, make_lookup
-from agents.support.compiled import Floats, kernel
+from agents.distributions.lookup import Lookup, Steps, locate, make_lookup
+from agents.support.compiled import Floats, routine
+
+NO_NEGATIVE_INDICES = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class VirtualValues:
         if len(self.low) == 1:
             _on_line(self.low[0], self.start[0], self.slope[0], flat, levels)
         else:
-            _on_pieces(self._lookup, self._table, flat, levels)
+            self._steps.apply(flat, levels, partial(_on_pieces, self._lookup, self._table))
         return levels.reshape(given.shape)
 
     def lowest_value(self, levels: ArrayLike) -> Floats:
@@ -58,6 +60,12 @@ class VirtualValues:
     @cached_property
     def _lookup(self) -> Lookup:
         return make_lookup(self.low, *self.typical)
+
+    @cached_property
+    def _steps(self) -> Steps:
+        levels = np.empty(len(self.low))
+        _on_pieces(self._lookup, self._table, self.low, levels)
+        return Steps(self._lookup, np.r_[-np.inf, np.where(self.slope == 0, levels, np.nan)])
 
 
 def revenue_slopes(pieces: Pieces) -> Floats:
@@ -104,13 +112,13 @@ def _gentler_slope(level: Floats, centre: Floats) -> Floats:
     return slope
 
 
-@kernel
+@routine
 def _on_line(low: float, start: float, slope: float, bids: Floats, levels: Floats) -> None:
     for index in range(len(bids)):
         levels[index] = start + slope * (bids[index] - low) if bids[index] >= low else -np.inf
 
 
-@kernel
+@routine
 def _on_pieces(lookup: Lookup, table: Floats, bids: Floats, levels: Floats) -> None:
     for index in range(len(bids)):
         piece = locate(lookup, bids[index])
@@ -121,7 +129,7 @@ def _on_pieces(lookup: Lookup, table: Floats, bids: Floats, levels: Floats) -> N
             levels[index] = min(table[piece, 1] + rise, table[piece, 3])
 
 
-@kernel
+@routine
 def _lowest(low: Floats, table: Floats, levels: Floats, values: Floats) -> None:
     for index in range(len(levels)):
         piece, last = 0, len(low) - 1
