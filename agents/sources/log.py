@@ -14,6 +14,9 @@ from agents.sources.population import Population
 from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
+from agents.support.uniforms import uniforms
+
+_FEWEST_FOR_BANDS, _MOST_BANDS = 2000, 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +60,16 @@ class History(Distribution):
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         bids = self.bids
-        return bids[(rng.random(size) * len(bids)).astype(np.int64)]
+        return bids[(uniforms(rng, size) * len(bids)).astype(np.int64)]
 
     def _tabulate(self) -> SurvivalCurve:
         return Points(self.bids).curve
 
     @lazy
     def monopoly_price(self) -> float:
-        ascending = np.sort(self.bids)
-        earned = ascending * np.arange(len(ascending), 0, -1)
+        hopeful, buyers = _hopeful_prices(self.bids)
+        ascending = np.sort(hopeful)
+        earned = ascending * (buyers - np.arange(len(ascending)))
         return float(ascending[np.argmax(earned >= earned.max() * (1 - 1e-13))])
 
     @property
@@ -83,6 +87,20 @@ class History(Distribution):
     @property
     def fingerprint(self) -> str:
         return f"{self._log.digest} {self._span}"
+
+
+def _hopeful_prices(bids: Floats) -> tuple[Floats, int]:
+    """The bids in a range outside which no price earns most, and how many bids are not below it.
+
+    Counting the bids in narrow bands bounds what each band can earn, which saves sorting them all.
+    """
+    if len(bids) < _FEWEST_FOR_BANDS or (top := bids.max()) < 1e-200:
+        return bids, len(bids)
+    band = (bids * (min(len(bids) // 16, _MOST_BANDS) / top)).astype(np.int64)
+    buyers = np.cumsum(np.bincount(band)[::-1])[::-1]
+    at_least = np.arange(len(buyers)) * buyers
+    low, high = np.flatnonzero(at_least + buyers >= at_least.max() * (1 - 1e-9))[[0, -1]]
+    return bids[(low <= band) & (band <= high)], int(buyers[low])
 
 
 class Logged:
