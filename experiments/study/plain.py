@@ -22,6 +22,7 @@ from agents.support.errors import name_of
 from auctions.constraints.base import Constraint
 
 _SETTINGS = (int, float, str, tuple, np.ndarray)
+_SCALARS = frozenset((int, float, str, bool))
 
 
 def plain(value: Any) -> Any:
@@ -85,10 +86,17 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
+def is_flat(value: object) -> bool:
+    """Whether it is a list of plain numbers and text, found without running Python for each."""
+    return isinstance(value, list | tuple) and _SCALARS.issuperset(map(type, value))
+
+
 def identity(value: Any) -> str:
     """Equal for equal data, and for objects only if they are the same object."""
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{key!r}:{identity(each)}" for key, each in value.items()) + "}"
+    if is_flat(value):
+        return repr(list(value))
     if isinstance(value, list | tuple):
         return "[" + ",".join(map(identity, value)) + "]"
     return repr(value) if value is None or isinstance(value, str | int | float) else f"@{id(value)}"

@@ -13,6 +13,7 @@ from experiments.files.schema import spelled
 from experiments.files.text import decode, read_bytes
 from experiments.study.bundled import examples
 from experiments.study.keys import FORMAT, StudyKeys
+from experiments.study.plain import is_flat
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -66,6 +67,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
 def _require_shallow(value: Any, levels: int) -> None:
     if levels < 0:
         raise _too_deep()
+    if is_flat(value):
+        return
     for each in value.values() if isinstance(value, Mapping) else value:
         if isinstance(each, Mapping | list | tuple):
             _require_shallow(each, levels - 1)
