@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel, step
+from agents.support.compiled import Floats, Ints, routine, step
 from auctions.solvers.union_find import root, unite
 from auctions.ties import LOSES_TIES, beats
+
+NO_NEGATIVE_INDICES = True
 
 NO_OPTION = -1
 
@@ -75,16 +77,22 @@ def one_price_for_all(bidders: int, price: Floats, tie: Floats, units: int) -> P
     return same_prices_for_all(bidders, price, tie, Resources(NESTED, uses, capacity, parent))
 
 
-@kernel
 def thresholds(setters: Ints, samples: Floats, ties: Floats) -> tuple[Floats, Floats]:
     """The sample and tie-breaker of each bidder in `setters`, where -1 is a threshold of 0."""
     price, tie = np.empty(setters.shape), np.empty(setters.shape)
+    _copy_thresholds(setters, samples, ties, price, tie)
+    return price, tie
+
+
+@routine
+def _copy_thresholds(
+    setters: Ints, samples: Floats, ties: Floats, price: Floats, tie: Floats
+) -> None:
     for trial in range(len(setters)):
         for option in range(setters.shape[1]):
             setter = setters[trial, option]
             price[trial, option] = samples[trial, setter] if setter >= 0 else 0.0
             tie[trial, option] = ties[trial, setter] if setter >= 0 else LOSES_TIES
-    return price, tie
 
 
 @step

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, routine
+
+NO_NEGATIVE_INDICES = True
 
 NOBODY = -1
 
@@ -37,7 +39,7 @@ def no_sales(trials: int, most_winners: int) -> Sales:
     return Sales(np.full(shape, NOBODY, dtype=np.int64), np.zeros(shape))
 
 
-@kernel
+@routine
 def _add_up(winners: Ints, payments: Floats, values: Floats, totals: Floats) -> None:
     for trial in range(len(winners)):
         welfare = revenue = count = 0.0

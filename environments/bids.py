@@ -9,6 +9,8 @@ from auctions.constraints.base import Constraint
 from auctions.constraints.unit_demand import UnitDemand
 from auctions.offer import asked, judge
 
+NO_NEGATIVE_INDICES = True
+
 
 class Bids(NamedTuple):
     """Arrays by trial and bidder. `reserve` has a single row if all trials share it.

@@ -5,14 +5,18 @@ limits them, every order picks a basis, and ascending contribution picks the lig
 who fails a lazy reserve contributes 0.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, kernel
+from agents.support.compiled import Floats, Ints, routine
 from auctions.offer import BUYS, PICKED
 from auctions.price_list import NO_OPTION, PriceList, choose, options
 from auctions.sorting import ascending
 from environments.bids import Bids, face
 from environments.orders import Orders
+
+NO_NEGATIVE_INDICES = True
 
 
 def by_contribution(
@@ -26,30 +30,59 @@ def by_contribution(
     return Orders(order, count, np.ones(len(count), np.bool_)), other
 
 
-@kernel
-def _contenders(prices: PriceList, bids: Bids) -> tuple[Ints, Ints, Floats, Floats]:
-    trials, everyone = bids.bid.shape
-    empty_room = prices.resources.capacity
-    found = np.empty(trials * everyone + 1, np.int64)
-    start = np.zeros(trials + 1, np.int64)
+class _Contenders(NamedTuple):
+    """A row for each trial, with its first `length` places filled."""
+
+    bidders: Ints
+    length: Ints
+    welfare: Floats
+    payment: Floats
+
+
+def _contenders(prices: PriceList, bids: Bids) -> _Contenders:
+    trials = len(bids.bid)
+    found, start = np.empty(bids.bid.size + 1, np.int64), np.zeros(trials + 1, np.int64)
+    shape = (trials, _shortlist(prices, bids.bid, found, start))
+    amounts = (np.full(shape, -np.inf), np.full(shape, -np.inf))
+    contenders = _Contenders(np.empty(shape, np.int64), np.zeros(trials, np.int64), *amounts)
+    _judge_shortlist(prices, bids, found, start, contenders)
+    return contenders
+
+
+@routine
+def _shortlist(prices: PriceList, bid: Floats, found: Ints, start: Ints) -> int:
+    """List who may afford an option, trial after trial, and return the most in one trial.
+
+    It has no branches, and most bidders are below their price.
+    """
     most = 1
-    # A first pass without branches, since most bidders are below their price.
-    for trial in range(trials):
+    for trial in range(len(bid)):
         stop = start[trial]
-        for bidder in range(everyone):
-            first, last = options(prices, trial, bidder)
-            found[stop] = bidder
-            cheap_enough = (
-                bids.bid[trial, bidder] >= prices.price[trial, max(first, 0) * (last > first)]
-            )
-            stop += (cheap_enough & (last > first)) | (last > first + 1)
+        if prices.price.shape[1] == 1:
+            price = prices.price[trial, 0]
+            for bidder in range(bid.shape[1]):
+                found[stop] = bidder
+                stop += bid[trial, bidder] >= price
+        else:
+            for bidder in range(bid.shape[1]):
+                first, last = options(prices, trial, bidder)
+                price = prices.price[trial, max(first, 0) * (last > first)]
+                found[stop] = bidder
+                stop += ((bid[trial, bidder] >= price) & (last > first)) | (last > first + 1)
         start[trial + 1] = stop
         most = max(most, stop - start[trial])
+    return most
 
-    bidders, count = np.empty((trials, most), np.int64), np.zeros(trials, np.int64)
-    welfare, payment = np.full((trials, most), -np.inf), np.full((trials, most), -np.inf)
-    for trial in range(trials):
-        for bidder in found[start[trial] : start[trial + 1]]:
+
+@routine
+def _judge_shortlist(
+    prices: PriceList, bids: Bids, found: Ints, start: Ints, contenders: _Contenders
+) -> None:
+    empty_room = prices.resources.capacity
+    for trial in range(len(bids.bid)):
+        place = 0
+        for entry in range(start[trial], start[trial + 1]):
+            bidder = found[entry]
             bid, tie = bids.bid[trial, bidder], bids.tie[trial, bidder]
             option = choose(prices, trial, empty_room, bidder, bid, tie)
             if option == NO_OPTION:
@@ -58,15 +91,14 @@ def _contenders(prices: PriceList, bids: Bids) -> tuple[Ints, Ints, Floats, Floa
             verdict, paid = face(bids, trial, bidder, price, price_tie)
             if verdict < PICKED:
                 continue
-            place = count[trial]
-            bidders[trial, place] = bidder
-            welfare[trial, place] = bids.value[trial, bidder] if verdict == BUYS else 0.0
-            payment[trial, place] = paid if verdict == BUYS else 0.0
-            count[trial] += 1
-    return bidders, count, welfare, payment
+            contenders.bidders[trial, place] = bidder
+            contenders.welfare[trial, place] = bids.value[trial, bidder] if verdict == BUYS else 0.0
+            contenders.payment[trial, place] = paid if verdict == BUYS else 0.0
+            place += 1
+        contenders.length[trial] = place
 
 
-@kernel
+@routine
 def _arrange(order: Ints, count: Ints, bidders: Ints, objective: Floats, amounts: Floats) -> None:
     """Replace each row's sorted places by bidders, dropping the padding that sorted first."""
     for trial in range(len(order)):

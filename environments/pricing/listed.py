@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.support.compiled import kernel
+from agents.support.compiled import Ints, routine
 from auctions.offer import BUYS, PICKED, asked
 from auctions.posted.base import FixedPolicy, Policy
 from auctions.price_list import PriceList, commit, quote
@@ -13,6 +13,8 @@ from environments.bids import Bids, face, reserve_of
 from environments.conditions import Conditions
 from environments.orders import Orders
 from environments.pricing.base import CompiledPricing
+
+NO_NEGATIVE_INDICES = True
 
 
 class ListPricing(CompiledPricing):
@@ -32,13 +34,12 @@ class ListPricing(CompiledPricing):
 
 def sell(prices: PriceList, bids: Bids, orders: Orders, most_winners: int) -> Sales:
     sales = no_sales(len(bids.bid), most_winners)
-    _sell(prices, bids, orders, sales)
+    _sell(prices, bids, orders, np.empty_like(prices.resources.capacity), sales)
     return sales
 
 
-@kernel
-def _sell(prices: PriceList, bids: Bids, orders: Orders, sales: Sales) -> None:
-    room = np.empty_like(prices.resources.capacity)
+@routine
+def _sell(prices: PriceList, bids: Bids, orders: Orders, room: Ints, sales: Sales) -> None:
     for trial in range(len(bids.bid)):
         for resource in range(len(room)):
             room[resource] = prices.resources.capacity[resource]

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, kernel
+from agents.support.compiled import Floats, routine
+
+NO_NEGATIVE_INDICES = True
 
 Z_95 = 1.959963984540054
 
@@ -21,7 +23,7 @@ COLUMNS = 14
 MEASURES = {"welfare": WELFARE, "revenue": REVENUE}
 
 
-@kernel
+@routine
 def summarise(totals: Floats, best_welfare: Floats, best_revenue: Floats, row: Floats) -> None:
     """Fill one row from `Sales.totals`, and the benchmarks' totals in the same trials."""
     count = totals.shape[1]
@@ -48,7 +50,7 @@ def summarise(totals: Floats, best_welfare: Floats, best_revenue: Floats, row: F
         row[REVENUE + offset] = each
 
 
-@kernel
+@routine
 def merge(total: Floats, chunk: Floats) -> None:
     """Add `chunk` into `total`, which starts as zeros."""
     for row in range(len(total)):

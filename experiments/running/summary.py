@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, kernel
+from agents.support.compiled import Floats, routine
 from experiments.running import moments
 from experiments.study.plan import Measured
 from experiments.study.point import SweepPoint
+
+NO_NEGATIVE_INDICES = True
 
 BLOCKS = 64
 """Observation i counts in block i mod 64. Any two rows can then be compared block by block, at
@@ -67,7 +69,7 @@ class Summary(NamedTuple):
         )
 
 
-@kernel
+@routine
 def _add_to_blocks(totals: Floats, start: int, blocks: Floats) -> None:
     for measure in range(len(blocks)):
         for index in range(totals.shape[1]):

@@ -97,7 +97,7 @@ class Simulation:
         source = self.source
         return [] if source is None else list(dict.fromkeys((source.truth, source.belief)))
 
-    @property
+    @lazy
     def chunks(self) -> int:
         return self._cuts.holding(self.observations - 1) + 1
 
