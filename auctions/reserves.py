@@ -117,7 +117,7 @@ class Empirical(Reserve):
         levels = np.empty((draws.trials, draws.bidders))
         for trials, samples in slabs(draws, "reserves", self.samples):
             pools = pooled(samples, kinds)
-            levels[trials] = _best_prices(pools)[:, pools.of_bidder]
+            levels[trials] = best_prices(pools)[:, pools.of_bidder]
         return levels
 
     @property
@@ -146,7 +146,7 @@ NO_RESERVE = Reserve()
 
 
 @kernel
-def _best_prices(pools: Pools) -> Floats:
+def best_prices(pools: Pools) -> Floats:
     """For each pool, the lowest price that earns most, with rounding not counted as more."""
     best = np.empty((len(pools.samples), len(pools.start) - 1))
     for trial in range(len(best)):

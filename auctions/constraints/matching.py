@@ -77,7 +77,14 @@ class Matching(Constraint):
 
     def optimum(self, weights: Floats, ties: Floats, plateau: float | None = None) -> Sales:
         sales = no_sales(len(weights), self.most_winners)
-        level = -1.0 if plateau is None else plateau
+        return self._solve(weights, ties, -1.0 if plateau is None else plateau, sales)
+
+    def best_matchings(self, weights: Floats, ties: Floats) -> Sales:
+        """The optimum without its payments, which on a large graph are most of the work."""
+        sales = no_sales(len(weights), self.most_winners)
+        return self._solve(weights, ties, -1.0, sales._replace(payments=np.empty((0, 0))))
+
+    def _solve(self, weights: Floats, ties: Floats, level: float, sales: Sales) -> Sales:
         if self.left is None:
             general_optimum(self.graph, weights, ties, level, sales)
         else:

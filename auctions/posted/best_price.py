@@ -14,7 +14,7 @@ from auctions.knowledge import Knowledge
 from auctions.posted.base import Prices
 from auctions.posted.demand import Demand
 from auctions.posted.one_price import OnePrice
-from auctions.reserves import _best_prices
+from auctions.reserves import best_prices
 from auctions.rule import Entry, Setting
 from auctions.sample_sets import checked_samples, pooled
 
@@ -47,7 +47,7 @@ class BestPrice(OnePrice):
         price, units = np.empty((evidence.trials, 1)), self.constraint.rank
         for trials, samples in evidence.sample_sets(self.knows.samples):
             highest = samples.max(2) if units == 1 else np.partition(samples, -units)[..., -units:]
-            price[trials] = _best_prices(pooled(highest.reshape(len(trials), -1, 1), None))
+            price[trials] = best_prices(pooled(highest.reshape(len(trials), -1, 1), None))
         return Prices.met_by_equal_bids(price)
 
 

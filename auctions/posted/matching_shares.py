@@ -39,7 +39,7 @@ class FromBestMatchings(FixedPolicy):
         step = max(1, _VALUES_AT_ONCE // edges)
         for done in range(0, self.draws, step):
             values = self.population.draw(rng, min(step, self.draws - done))
-            best = self.constraint.optimum(values, rng.random(values.shape))
+            best = self.constraint.best_matchings(values, rng.random(values.shape))
             won = best.winners != NOBODY
             chance += np.bincount(best.winners[won], minlength=edges)
             value += np.bincount(best.winners[won], best.of_winners(values)[won], minlength=edges)

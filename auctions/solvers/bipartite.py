@@ -36,7 +36,7 @@ def bipartite_optimum(
     winners: Ints,
     critical: Floats,
 ) -> None:
-    """See `Constraint.optimum`; a negative `plateau` is none.
+    """See `Constraint.optimum`; a negative `plateau` is none. Empty payments are not computed.
 
     With `whole_buyer`, a winner's rivals are found without its left vertex, not just its edge.
     """
@@ -68,6 +68,8 @@ def _solve_all(
             if best.edge[vertex] >= 0:
                 winners[trial, count] = best.edge[vertex]
                 count += 1
+        if not critical.size:
+            continue
         if count <= MOST_EDGES and plateau < 0 and not whole_buyer:
             matched, row = winners[trial, :count], weights[trial]
             critical_weights(

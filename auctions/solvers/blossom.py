@@ -75,7 +75,7 @@ class _Search(NamedTuple):
 def general_optimum(
     graph: Adjacency, weights: Floats, ties: Floats, plateau: float, sales: Sales
 ) -> None:
-    """See `Constraint.optimum`; a negative `plateau` is none."""
+    """See `Constraint.optimum`; a negative `plateau` is none. Empty payments are not computed."""
     vertices, edges = len(graph.start) - 1, len(graph.ends)
     most = 2 * (vertices + edges)
     pairs, due = np.empty(edges, np.complex128), np.empty(most, np.complex128)
@@ -111,6 +111,10 @@ def _solve_all(
             edge = matched[vertex]
             if edge < 0 or ends[2 * edge] != vertex:
                 continue
+            sales.winners[trial, place] = edge
+            if not sales.payments.size:
+                place += 1
+                continue
             copy(best, without)
             free_edge(ends, without, edge)
             own, pairs[edge] = pairs[edge], ABSENT
@@ -120,7 +124,6 @@ def _solve_all(
             # Summing by vertex counts each edge twice, and cancels equal weights exactly.
             twice, pair = difference(vertices, rematched, matched, edge, row, pairs)
             loss = least_winning_weight(half_of(pair), own, unit) if plateau >= 0 else twice / 2
-            sales.winners[trial, place] = edge
             sales.payments[trial, place] = min(max(loss, 0.0), row[edge])
             place += 1
 
