@@ -56,7 +56,7 @@ def guarantee(
     """The guarantee for truthful, independent bidders who are all served."""
     proofs = rule.proofs()
     if not proofs:
-        return no_guarantee(f"None is proved for {rule.name} on this constraint.")
+        return no_guarantee(f"None is proved for {rule.name} in this setting.")
     proof = next((each for each in proofs if _covers(each, reserve)), None)
     if proof is None:
         return no_guarantee(f"None is proved for {rule.name} with {reserve.wording}.")

@@ -38,7 +38,11 @@ class VertexPrices(FromBestMatchings):
         self.price = balanced(ends, self.shares())[ends].sum(axis=1)
 
     def proofs(self) -> list[Proof]:
-        return [Proof(3, _SOURCE, blind_orders_only=True, caveat=self.caveat)]
+        caveat = self.caveat
+        if self.constraint.has_menus or self.constraint.left is None:
+            ours = "Beyond the edges of a bipartite graph, it rests on the argument in our manual."
+            caveat = caveat._replace(text=f"{caveat.text} {ours}")
+        return [Proof(3, _SOURCE, blind_orders_only=True, caveat=caveat)]
 
 
 def balanced(ends: Ints, shares: Shares) -> Floats:
