@@ -11,7 +11,7 @@ from oracles import best_set, discrete_virtual_values, feasible_sets
 
 from auctions.evidence import Evidence
 from auctions.sample_sets import slabs
-from experiments import InputError, run
+from experiments import InputError, run, trace
 
 LEARNED = {"policy": "second-price", "reserve": "empirical"}
 MIXED = [{"points": [1, 2, 3, 8]}, {"points": [2, 4, 5]}, {"points": [1, 2, 3, 8]}]
@@ -148,3 +148,11 @@ def test_an_extra_sample_vector_is_a_fresh_draw():
 def test_bad_keys_name_the_fix(keys, message):
     with pytest.raises(InputError, match=message):
         point_of(item(2), mechanisms=[keys])
+
+
+@pytest.mark.parametrize(("eager", "payments"), [(None, [0, 3]), (True, [0, 3]), (False, [0, 0])])
+def test_the_empirical_reserve_is_eager_by_default(eager, payments):
+    draw = {"values": [5, 4], "reserves": [6, 3]}
+    keys = LEARNED | {"eager": eager}
+    rows = trace(constraint=item(2), mechanisms=[keys], benchmarks=[], draw=draw)
+    assert list(rows.payment) == payments

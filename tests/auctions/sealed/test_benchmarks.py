@@ -193,3 +193,15 @@ def test_myerson_on_a_star_or_triangle_is_myerson_on_one_item(edges):
             for constraint in (auctions.Matching(edges), auctions.SingleItem(3))
         )
         assert (one == other).all()
+
+
+def test_ties_on_an_ironed_interval_follow_each_trial_s_own_tie_breakers():
+    """Values never tie here, but from 2.4 to 4.3 they all have one virtual value."""
+    parts = [{"weight": 3, "distribution": "uniform", "scale": 3}]
+    parts += [{"weight": 1, "distribution": "uniform", "loc": 3, "scale": 5}]
+    point = point_of({"kind": "single-item", "bidders": 2}, values={"mixture": parts})
+    draws = point.plan.draws(30, range(1000))
+    tied = ((draws.values > 2.4) & (draws.values < 4.3)).all(axis=1)
+    winners = point.rows[-1].play(draws).sales.winners[tied, 0]
+    assert len(winners) > 20
+    assert (winners == draws.uniforms("value_ties", 2)[tied].argmax(axis=1)).all()
