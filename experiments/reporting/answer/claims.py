@@ -1,0 +1,94 @@
+"""What is guaranteed of each mechanism, and what makes a run's numbers doubtful."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from auctions.proofs import Standing
+from environments.mechanisms.base import Kind
+from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.reporting import wording
+from experiments.reporting.answer.contest import grouped
+from experiments.reporting.wording import Row
+
+_MEASURES = ("revenue", "welfare")
+
+
+class Summary(NamedTuple):
+    mechanism: str
+    earned: str
+    guarantees: list[str]
+
+
+def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
+    """For each mechanism: what share it earned, and which guarantee applies and why."""
+    targets = {
+        BENCHMARKS[row["mechanism"]].measure: wording.possessive(row)
+        for row in rows
+        if row["kind"] == Kind.BENCHMARK
+    }
+    for own in grouped((row for row in rows if row["kind"] != Kind.BENCHMARK), "mechanism"):
+        shares = [
+            f"{span} of {targets[measure]} {measure}"
+            for measure in _MEASURES
+            if measure in targets and (span := _shares(own, f"{measure}_ratio"))
+        ]
+        earned = f"reached {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
+        yield Summary(own[0]["mechanism"], earned, list(_guarantees(own)))
+
+
+def cautions(rows: Sequence[Row]) -> list[str]:
+    """What the table's own columns say that a reader must not miss."""
+    found, unproved, exploitable = [], [], []
+    for own in grouped(rows, "mechanism"):
+        name = own[0]["mechanism"]
+        if own[0]["kind"] == Kind.BENCHMARK:
+            found += [f"{name}: {row['note']}" for row in own if row["note"]]
+        if (least := min(_known(own, "exact_order_share"), default=1)) < 1:
+            found.append(
+                f"{name}: the order was provably worst in only {math.floor(1000 * least) / 10:g}% "
+                "of trials, so its ratios are only a lower bound on the worst: a true adversary "
+                "may do more harm."
+            )
+        if any(row["standing"] == Standing.UNPROVED for row in own):
+            unproved.append(name)
+        if any(row["truthful"] is False for row in own) and not _known(own, "regret"):
+            exploitable.append(name)
+    if exploitable:
+        names = wording.listed(exploitable, most=len(exploitable))
+        found.append(f"Not truthful: {names}. The figures assume bidders who do not exploit that.")
+    if unproved:
+        names = wording.listed(unproved, most=len(unproved))
+        found.append(f"The bounds shown for {names} are unproved: they are no guarantee.")
+    return list(dict.fromkeys(found))
+
+
+def _known(rows: Sequence[Row], column: str) -> list[float]:
+    return [row[column] for row in rows if not math.isnan(row.get(column, math.nan))]
+
+
+def _guarantees(own: Sequence[Row]) -> Iterator[str]:
+    marked = [
+        {**row, "bounded": tuple(math.isnan(row[f"{m}_guarantee"]) for m in _MEASURES)}
+        for row in own
+    ]
+    for alike in grouped(marked, "note", "standing", "bounded"):
+        bounds = [
+            f"{span} of the best {measure}"
+            for measure in _MEASURES
+            if (span := _shares(alike, f"{measure}_guarantee"))
+        ]
+        where = "" if len(alike) == len(own) else f" at {len(alike)} of {len(own)} sweep points"
+        claim = wording.BOUNDS[alike[0]["standing"]].claim if bounds else "No guarantee"
+        yield f"{claim}{where}{': ' * bool(bounds)}{' and '.join(bounds)}. {alike[0]['note']}"
+
+
+def _shares(rows: Sequence[Row], column: str) -> str:
+    """The range of a column of ratios, turned into shares of the benchmark."""
+    if not (ratios := _known(rows, column)):
+        return ""
+    low, high = (
+        f"{100 / ratio:.0f}%" if ratio < 10.5 else f"{100 / ratio:.2g}%"
+        for ratio in (max(ratios), min(ratios))
+    )
+    return low if low == high else f"{low} to {high}"

@@ -1,0 +1,110 @@
+"""Who leads in each market, and who cannot be told apart from the leader.
+
+A swept key of a mechanism, such as its reserve, is the seller's to tune, so each mechanism enters
+at its best. Any other swept key makes another market, with a contest of its own.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from environments.mechanisms.base import Kind
+from experiments.reporting.wording import Row
+from experiments.results.findings import Findings
+from experiments.results.pairing import Difference
+
+_TUNABLE = re.compile(r"mechanisms(?!\.(\d+\.)?samples\b)")
+
+
+def rows_of(results: Findings) -> list[Row]:
+    """Each row knows its `index` in the table, its sweep `point`, and its `entry` there."""
+    rows: list[Row] = []
+    points: dict[tuple[object, ...], int] = {}
+    for index, row in enumerate(results.table.to_dict("records")):
+        point = points.setdefault(tuple(row[key] for key in results.swept), len(points))
+        entry = rows[-1]["entry"] + 1 if rows and rows[-1]["point"] == point else 0
+        rows.append(row | {"index": index, "point": point, "entry": entry})
+    return rows
+
+
+def grouped(rows: Iterable[Row], *keys: str) -> list[list[Row]]:
+    groups: dict[tuple[object, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return list(groups.values())
+
+
+def varied(rows: Sequence[Row], keys: Iterable[str]) -> list[str]:
+    return [key for key in keys if len({row[key] for row in rows}) > 1]
+
+
+def felt(own: Sequence[Row], keys: Sequence[str]) -> list[str]:
+    """Those of `keys` that make a difference to the mechanism whose rows these are."""
+
+    def matters(key: str) -> bool:
+        if entry := re.match(r"mechanisms\.(\d+)\.", key):
+            return int(entry[1]) == int(own[0]["entry"])
+        alike = grouped(own, "trials", *(other for other in keys if other != key))
+        compared = [rows for rows in alike if len(rows) > 1]
+        return not compared or any(varied(rows, ["revenue", "welfare"]) for rows in compared)
+
+    return [key for key in varied(own, keys) if matters(key)]
+
+
+class Contest:
+    """The rows of one market."""
+
+    def __init__(self, results: Findings, rows: list[Row], tunable: list[str]) -> None:
+        self._pairing, self.rows, self.tunable = results.pairing, rows, tunable
+        self.mechanisms = [row for row in rows if row["kind"] != Kind.BENCHMARK]
+
+    def own(self, row: Row) -> list[Row]:
+        return self._by_name[row["mechanism"]]
+
+    def tuned(self, row: Row) -> list[str]:
+        return felt(self.own(row), self.tunable) if row["kind"] != Kind.BENCHMARK else []
+
+    def ranked(self, measure: str) -> list[Row]:
+        """Each mechanism at its best setting, the best first."""
+        best = [max(own, key=lambda row: row[measure]) for own in self._by_name.values()]
+        return sorted(best, key=lambda row: -row[measure])
+
+    def benchmarks(self) -> list[Row]:
+        """Those that ran beside the mechanism that earned most."""
+        point = (self.ranked("revenue") or self.rows)[0]["point"]
+        return [row for row in self.rows if row["point"] == point and row["kind"] == Kind.BENCHMARK]
+
+    def gap(self, one: Row, other: Row, measure: str) -> Difference:
+        return self._pairing.difference(one["index"], other["index"], measure)
+
+    def as_good(self, best: Row, rows: Iterable[Row], measure: str) -> list[Row]:
+        return [row for row in rows if not self.gap(best, row, measure).is_clear]
+
+    def leaders(self, measure: str) -> list[Row]:
+        """The best, and all that cannot be told apart from it."""
+        ranked = self.ranked(measure)
+        return self.as_good(ranked[0], ranked, measure) if ranked else []
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Row]]:
+        return {own[0]["mechanism"]: own for own in grouped(self.mechanisms, "mechanism")}
+
+
+class Contests:
+    """`keys` tell the markets apart. Figures are quoted for `featured`, the last market."""
+
+    def __init__(self, results: Findings) -> None:
+        self.rows = rows_of(results)
+        swept = varied(self.rows, results.swept)
+        tunable = [key for key in swept if _TUNABLE.match(key)]
+        self.keys = [key for key in swept if key not in tunable]
+        self.all = [Contest(results, rows, tunable) for rows in grouped(self.rows, *self.keys)]
+        self.featured = next((c for c in reversed(self.all) if c.mechanisms), self.all[-1])
+
+
+def are_numbers(values: Iterable[object]) -> bool:
+    return all(
+        isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+        for value in values
+    )

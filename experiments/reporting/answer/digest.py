@@ -1,0 +1,76 @@
+"""All that a summary says, gathered once for the terminal, the notebook and the page."""
+
+import math
+from collections.abc import Iterator
+
+from agents.support.errors import counted
+from environments.mechanisms.base import Kind
+from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.reporting import wording
+from experiments.reporting.answer import claims, tables
+from experiments.reporting.answer.contest import Contests, grouped
+from experiments.reporting.answer.verdict import verdict
+from experiments.reporting.wording import Row
+from experiments.results.findings import Findings
+
+
+class Digest:
+    def __init__(self, results: Findings) -> None:
+        self.title, self.swept = results.title, results.swept
+        self.contests = Contests(results)
+        self.rows = self.contests.rows
+        self.baseline: str | None = results.extras.get("baseline")
+        self.findings = verdict(self.contests, self.baseline)
+        self.ranking = tables.ranking(self.contests.featured)
+        self.summaries = list(claims.summaries(self.rows))
+        self.values = [wording.stated(each) for each in results.extras.get("values") or ()]
+        self.notices = results.notices + claims.cautions(self.rows)
+        if not results.extras.get("pairing") and self.contests.featured.mechanisms[1:]:
+            self.notices.append(
+                "This folder does not record how draws were paired, so differences have wider "
+                "intervals than a new run would give."
+            )
+
+    @property
+    def scope(self) -> str:
+        """How much was run."""
+        replayed = "auctions" in self.rows[0]
+        counts = [row["auctions" if replayed else "trials"] for row in self.rows]
+        said = f"{min(counts):,} to " * (min(counts) < max(counts))
+        said += counted(max(counts), "replayed auction" if replayed else "trial")
+        if points := self.rows[-1]["point"]:
+            said += f" at each of {points + 1:,} sweep points"
+        if orders := list(dict.fromkeys(row["order"] for row in self.rows if row["order"])):
+            said += f", {' or '.join(orders)} order"
+        aside = 0 < len(self.contests.featured.mechanisms) < len(self.contests.featured.rows)
+        return f"{said}. Intervals are 95%." + " Benchmarks do not compete." * aside
+
+    @property
+    def ranking_title(self) -> str:
+        at = wording.place(self.ranking[0], self.contests.keys)
+        return "Ranking by revenue" + f", at {at}" * bool(at)
+
+    @property
+    def ratios(self) -> str:
+        """What the ratios are against."""
+        names = dict.fromkeys(r["mechanism"] for r in self.rows if r["kind"] == Kind.BENCHMARK)
+        ratios = [wording.ratio_title(BENCHMARKS[name]) for name in names]
+        return f"Ratios: {' and '.join(ratios)}. 1 is best." if ratios else ""
+
+    def footnotes(self) -> Iterator[str]:
+        """For the ranking."""
+        if any("≈" in row["rank"] for row in self.ranking):
+            yield "≈ marks one that cannot be told apart from the one above it."
+        if any(wording.truthfulness(row) == "unknown" for row in self.ranking):
+            yield "`auctions audit` tests whether your own policy is truthful."
+        if any(not math.isnan(row.get("regret", math.nan)) for row in self.ranking):
+            yield "Regret is what a bidder could gain by deviating, as a share of revenue."
+
+    def excerpt(self, most: int) -> list[Row]:
+        """About `most` rows: whole sweep points, evenly spaced, and the one that ranks first."""
+        if len(self.rows) <= most:
+            return self.rows
+        points = grouped(self.rows, "point")
+        steps = max(1, most * len(points) // len(self.rows) - 2)
+        kept = {round(step * (len(points) - 1) / steps) for step in range(steps + 1)}
+        return [row for at in sorted(kept | {self.ranking[0]["point"]}) for row in points[at]]

@@ -1,0 +1,116 @@
+"""The ranking and the full table as cells of text, for the terminal and the page alike."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from environments.mechanisms.base import Kind
+from experiments.reporting import wording
+from experiments.reporting.answer.contest import Contest
+from experiments.reporting.wording import Row, number
+from experiments.study.labels import key_name
+
+_MEASURES = ("revenue", "welfare")
+
+
+class Column(NamedTuple):
+    """A column with `order`, the number by which a row sorts, holds figures. Others hold words."""
+
+    heading: str
+    text: Callable[[Row], str]
+    order: Callable[[Row], float] | None = None
+
+
+def ranking(contest: Contest) -> list[Row]:
+    """By revenue, then the benchmarks. A `rank` with ≈ cannot be told from the one above."""
+    best, ranked = contest.ranked("revenue"), list[Row]()
+    for place, row in enumerate(best):
+        level = place > 0 and not contest.gap(best[place - 1], row, "revenue").is_clear
+        setting = wording.place(row, contest.tuned(row))
+        ranked.append({**row, "rank": f"{'≈' * level}{place + 1}", "setting": setting})
+    return ranked + [{**row, "rank": "", "setting": ""} for row in contest.benchmarks()]
+
+
+def ranking_columns(rows: Sequence[Row]) -> list[Column]:
+    def name(row: Row) -> str:
+        remark = "benchmark" if row["kind"] == Kind.BENCHMARK else row["setting"]
+        return str(row["mechanism"]) + f" ({remark})" * bool(remark)
+
+    columns = [
+        Column("Rank", lambda row: row["rank"], lambda row: float(row["rank"].strip("≈") or "nan")),
+        Column("Mechanism", name),
+        Column("Must know", lambda row: row["knows"]),
+        Column("Truthful", wording.truthfulness),
+        _mean("revenue"),
+        _lift("revenue"),
+        Column(
+            "Of benchmark",
+            lambda row: wording.percent(1 / row["revenue_ratio"]),
+            lambda row: 1 / row["revenue_ratio"],
+        ),
+        _mean("welfare"),
+        _share("Regret", "regret"),
+    ]
+    return filled(columns, rows)
+
+
+def table_columns(rows: Sequence[Row], swept: Sequence[str]) -> list[Column]:
+    columns = [*map(_swept, swept), Column("Mechanism", wording.flagged)]
+    columns += [*map(_mean, _MEASURES), *map(_lift, _MEASURES)]
+    for measure in _MEASURES:
+        columns += _against_benchmark(measure)
+    columns += [
+        Column("Winners", lambda row: number(row["winners"], 3), _value("winners")),
+        *MARKET_COLUMNS,
+    ]
+    return filled(columns, rows)
+
+
+def _against_benchmark(measure: str) -> list[Column]:
+    name, ratio = measure.capitalize(), f"{measure}_ratio"
+    return [
+        Column(f"{name} ratio", lambda row: wording.ratio_of(row, measure), _value(ratio)),
+        Column(
+            f"{name} bound",
+            lambda row: wording.bound_of(row, measure),
+            _value(f"{measure}_guarantee"),
+        ),
+    ]
+
+
+def filled(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
+    return [column for column in columns if any(map(column.text, rows))]
+
+
+def _value(key: str) -> Callable[[Row], float]:
+    return lambda row: float(row.get(key, math.nan))
+
+
+def _swept(key: str) -> Column:
+    def order(row: Row) -> float:
+        return float(row[key]) if isinstance(row[key], int | float) else math.nan
+
+    return Column(key_name(key), lambda row: wording.cell(row[key]), order)
+
+
+def _mean(measure: str) -> Column:
+    return Column(measure.capitalize(), lambda row: wording.mean_of(row, measure), _value(measure))
+
+
+def _lift(measure: str) -> Column:
+    return Column(
+        f"{measure.capitalize()} lift",
+        lambda row: wording.brief_lift(row, measure),
+        _value(f"{measure}_lift"),
+    )
+
+
+def _share(heading: str, key: str) -> Column:
+    return Column(heading, lambda row: wording.percent(_value(key)(row)), _value(key))
+
+
+MARKET_COLUMNS = (
+    _share("Regret", "regret"),
+    _share("Unserved", "unserved_share"),
+    Column("Mean wait", lambda row: number(row.get("mean_wait", math.nan), 4), _value("mean_wait")),
+)

@@ -1,0 +1,190 @@
+"""The answer, in plain sentences with intervals."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from agents.support.errors import counted
+from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.reporting import wording
+from experiments.reporting.answer.contest import Contest, Contests, are_numbers, grouped
+from experiments.reporting.wording import Row, cell, listed, mean_of, place, plus_minus
+from experiments.study.labels import key_name
+
+Outcomes = dict[tuple[str, ...], list[Row]]
+"""For each set of leaders' names, a row from each market that they lead."""
+
+_MOST_LISTED = 4
+_VERBS = {"revenue": "earned", "welfare": "reached a welfare of"}
+_WON = {"revenue": "earned most", "welfare": "gave the most welfare"}
+
+
+class Finding(NamedTuple):
+    topic: str
+    claim: str
+    evidence: str
+
+
+def verdict(contests: Contests, baseline: str | None) -> list[Finding]:
+    contest = contests.featured
+    at = f"At {place(contest.rows[0], contests.keys)}, " if contests.keys else ""
+    if not contest.mechanisms:
+        return [Finding("Benchmarks", "Only benchmarks ran.", at + _benchmarks(contest))]
+    ranked = contest.ranked("revenue")
+    tuned = [row for row in ranked if contest.tuned(row)]
+    settings = [_best_setting(contests, row, at) for row in tuned[:_MOST_LISTED]]
+    revenue, welfare = (_leader(contests, measure, at) for measure in _WON)
+    lift = list(_lift(contest, baseline, at)) if "revenue_lift" in ranked[0] else []
+    # With one mechanism, its best setting is the question that was asked.
+    if len(ranked) == len(settings) == 1:
+        return [*settings, *lift, welfare]
+    return [revenue, welfare, *lift, *settings]
+
+
+def _name(contest: Contest, row: Row) -> str:
+    remarks = [place(row, contest.tuned(row)), "not truthful" * (row["truthful"] is False)]
+    remark = "; ".join(filter(None, remarks))
+    return f"{row['mechanism']} ({remark})" if remark else str(row["mechanism"])
+
+
+def _benchmarks(contest: Contest) -> str:
+    return " ".join(
+        f"{wording.label(row)} earned {mean_of(row, 'revenue')} per auction, with a welfare of "
+        f"{mean_of(row, 'welfare')}."
+        for row in contest.benchmarks()
+    )
+
+
+def _leader(contests: Contests, measure: str, at: str) -> Finding:
+    contest, topic = contests.featured, measure.capitalize()
+    ranked, leaders = contest.ranked(measure), contest.leaders(measure)
+    best, names = ranked[0], [_name(contest, row) for row in leaders]
+    amount = f"{_VERBS[measure]} {mean_of(best, measure)} per auction"
+    share, outcomes = _share(contest, best, measure), _outcomes(contests, measure)
+    if len(ranked) == 1:
+        first = contests.all[0].ranked(measure)[: len(contests.all) - 1][:1]
+        start = [f"At {place(r, contests.keys)} it was {mean_of(r, measure)}." for r in first]
+        rest = start if len(outcomes) == 1 else [_over_the_sweep(contests, outcomes)]
+        return Finding(topic, f"{at}{names[0]} {amount}.", _joined(share, *rest))
+
+    rival = (leaders[1:] or ranked[1:])[0]
+    gap = contest.gap(best, rival, measure)
+    lead = f"{plus_minus(gap.estimate, gap.margin)} more than {_name(contest, rival)}"
+    if len(leaders) == 1:
+        claim, subject = f"{names[0]} {_WON[measure]}", "it"
+    else:
+        claim = f"{listed(names)} lead on {measure}, and cannot be told apart on these trials"
+        subject = "the first"
+        lead = "the same as the second" if gap.estimate <= 1e-12 * best[measure] else lead
+    if at and len(outcomes) == 1 and not any(map(contest.tuned, leaders)):
+        evidence = _joined(f"{at}{subject} {amount}, {lead}.", share)
+        return Finding(topic, f"{claim}, throughout the sweep.", evidence)
+    evidence = f"{subject.capitalize()} {amount}, {lead}."
+    sweep = _over_the_sweep(contests, outcomes) if at else ""
+    return Finding(topic, f"{at}{claim}.", _joined(evidence, share, sweep))
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _share(contest: Contest, row: Row, measure: str) -> str:
+    marks = [b for b in contest.benchmarks() if BENCHMARKS[b["mechanism"]].measure == measure]
+    if not marks or math.isnan(row[f"{measure}_ratio"]):
+        return ""
+    whose = wording.possessive(marks[0])
+    return f"That is {wording.share_of(row, measure)} of the benchmark, {whose} {measure}."
+
+
+def _outcomes(contests: Contests, measure: str) -> Outcomes:
+    outcomes: Outcomes = {}
+    for contest in contests.all:
+        if leaders := contest.leaders(measure):
+            names = tuple(sorted(row["mechanism"] for row in leaders))
+            outcomes.setdefault(names, []).append(leaders[0])
+    return outcomes
+
+
+def _over_the_sweep(contests: Contests, outcomes: Outcomes) -> str:
+    clauses = [
+        f"{listed(names)} {'leads' if len(names) == 1 else 'are level'} at "
+        + _among(rows, [contest.rows[0] for contest in contests.all], contests.keys)
+        for names, rows in itertools.islice(outcomes.items(), _MOST_LISTED)
+    ]
+    clauses += ["others lead elsewhere"] * (len(outcomes) > _MOST_LISTED)
+    return f"Over the sweep, {'; '.join(clauses)}."
+
+
+def _among(chosen: Sequence[Row], tried: Sequence[Row], keys: Sequence[str]) -> str:
+    """Some of the sweep's points. A range is given only if it holds no other."""
+    if len(keys) == 1:
+        return f"{key_name(keys[0])} = {_values(chosen, tried, keys[0])}"
+    if len(chosen) <= 2:
+        return " and at ".join(place(row, keys) for row in chosen)
+    return f"{len(chosen)} of {len(tried)} combinations"
+
+
+def _values(chosen: Sequence[Row], tried: Sequence[Row], key: str) -> str:
+    wanted = dict.fromkeys(row[key] for row in chosen)
+    if not are_numbers(row[key] for row in tried):
+        return listed(list(map(cell, wanted)))
+    runs = itertools.groupby(sorted({row[key] for row in tried}), wanted.__contains__)
+    spans = [list(map(cell, run)) for inside, run in runs if inside]
+    return listed([f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans])
+
+
+def _lift(contest: Contest, baseline: str | None, at: str) -> Iterator[Finding]:
+    rivals = [row for row in contest.ranked("revenue") if row["mechanism"] != baseline]
+    if not rivals:
+        return
+    best, named = rivals[0], [row for row in contest.rows if row["mechanism"] == baseline]
+    over = f"the baseline, {wording.label(named[0])}" if named else "the baseline"
+    lift, low, high = wording.interval(best, "revenue_lift")
+    if not math.isfinite(lift):
+        yield Finding(
+            "Lift", f"{at}{'t' if at else 'T'}here is no lift: the baseline earned nothing.", ""
+        )
+        return
+    direction = "more" if lift >= 0 else "less"
+    claim = f"{_name(contest, best)} earned {wording.percent(abs(lift))} {direction} than {over}."
+    evidence = f"The lift in revenue is {wording.lift_of(best, 'revenue')}"
+    evidence += ", which may be noise" * (lift not in (0, -1) and not (low > 0 or high < 0))
+    if welfare := wording.lift_of(best, "welfare"):
+        evidence += f", and in welfare {welfare}"
+    yield Finding("Lift", at + claim, f"{evidence}.")
+
+
+def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
+    contest = contests.featured
+    keys = contest.tuned(best)
+    tried = [
+        max(alike, key=lambda row: row["revenue"]) for alike in grouped(contest.own(best), *keys)
+    ]
+    good = contest.as_good(best, tried, "revenue")
+    claim = f"{at}{best['mechanism']} earned most at {place(best, keys)}."
+    said = [f"There it earned {mean_of(best, 'revenue')} per auction."]
+    said += [_share(contest, best, "revenue")] * (len(contest.ranked("revenue")) == 1)
+    if len(good) == 1:
+        said += [f"Of the {len(tried)} settings tried, no other is as good within the noise."]
+    elif len(keys) == 1 or len(good) == 2:
+        said += [f"As good within the noise: {_among(good, tried, keys)}."]
+    else:
+        spans = [f"{key_name(key)} = {_values(good, tried, key)}" for key in keys]
+        count = f"{len(good)} of {counted(len(tried), 'combination')}"
+        said += [f"As good within the noise: {count}, among {'; '.join(spans)}."]
+    for key in keys:
+        values = [row[key] for row in tried]
+        if are_numbers(values) and best[key] in {min(values), max(values)} - {0}:
+            said += [f"That {key_name(key)} ends the sweep, so a better one may lie beyond."]
+    others = [
+        row
+        for market in contests.all
+        for row in market.ranked("revenue")
+        if row["mechanism"] == best["mechanism"] and market is not contest
+    ]
+    if others:
+        shown = [f"{place(row, keys)} at {place(row, contests.keys)}" for row in others]
+        said += [f"Elsewhere the best was {listed(shown, '; ')}."]
+    names = listed([key_name(key).rpartition(".")[2] for key in keys])
+    return Finding(f"Best {names}", claim, _joined(*said))
