@@ -1,0 +1,1 @@
+"""What each plot shows. Every plot is defined here once, as a `Chart`."""
