@@ -55,7 +55,9 @@ class Results(Findings):
         Parameters
         ----------
         measure : str
-            "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff".
+            "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff". With a baseline,
+            "revenue_lift" or "welfare_lift"; with two swept keys of a mechanism, "revenue_map" or
+            "welfare_map"; and for a log, "cumulative" or "reserves".
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default in a new figure.
         """
@@ -75,7 +77,17 @@ class Results(Findings):
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
-    """The `Results` that a run stored in `folder`. None of the study's code or data is needed."""
+    """Open the results that a run stored. None of the study's code or data is needed.
+
+    Parameters
+    ----------
+    folder : path
+        A folder that `run`, `Results.save` or `auctions run` wrote, in any release.
+
+    Returns
+    -------
+    Results
+    """
     record, table = read_record(Path(folder))
     extras = {key: record[key] for key in EXTRAS if key in record}
     return Results(record["title"], table, record["swept"], record["notices"], record.copy, extras)

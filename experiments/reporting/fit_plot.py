@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from agents.distributions.fitting.observations import Observations
 from agents.support.compiled import Floats
 from experiments.reporting import style
+from experiments.reporting.drawing import looks
 from experiments.results.fitting import Candidate, Comparison
 
 _BEST_SHOWN = 3
@@ -32,12 +33,12 @@ def fit_figure(comparison: Comparison) -> Figure:
     heights /= np.diff(edges)
     histogram.stairs(heights, edges, fill=True, color=_DATA_FILL)
     label = "data (Kaplan–Meier)" if data.censored.any() else "data"
-    as_data = {"color": style.GREY, "linewidth": 3, "alpha": 0.55, "drawstyle": "steps-post"}
+    as_data = {"color": looks.GREY, "linewidth": 3, "alpha": 0.55, "drawstyle": "steps-post"}
     cdf.plot(grid, 1 - _observed_above(data, grid), label=label, **as_data)
     seen = prices[prices <= data.numbers[-1]]
     revenue.plot(seen, seen * data.value_survival(_observed_above(data, seen)), **as_data)
 
-    for (fit, made, chosen), colour, dashes in zip(shown, style.COLOURS, _DASHES, strict=False):
+    for (fit, made, chosen), colour, dashes in zip(shown, looks.COLOURS, _DASHES, strict=False):
         line = {"color": colour, "linestyle": dashes, "linewidth": 1.4}
         above = data.row_survival(fit.above(grid))
         histogram.plot((grid[1:] + grid[:-1]) / 2, -np.diff(above) / np.diff(grid), **line)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from rich.console import Console
 
 from experiments.reporting import style
+from experiments.reporting.drawing import looks
 from experiments.reporting.terminal import add_row, new_table, say
 from experiments.reporting.wording import short, with_interval
 
@@ -66,13 +67,13 @@ def paper_figure(measured: pd.DataFrame) -> Figure:
         places = np.arange(len(rows))
         errors = [rows["ratio"] - rows["ratio_low"], rows["ratio_high"] - rows["ratio"]]
         ax.hlines(places, rows["ratio"], rows["paper_bound"], color="#c9dceb", linewidth=4)
-        ax.errorbar(rows["ratio"], places, xerr=errors, fmt="none", color=style.BLUE)
-        ax.scatter(rows["ratio"], places, 36, style.BLUE, label="measured", zorder=3)
+        ax.errorbar(rows["ratio"], places, xerr=errors, fmt="none", color=looks.BLUE)
+        ax.scatter(rows["ratio"], places, 36, looks.BLUE, label="measured", zorder=3)
         ax.scatter(
             rows["paper_bound"],
             places,
             130,
-            style.BLACK,
+            looks.BLACK,
             marker="|",
             label="paper's bound",
             zorder=4,
@@ -81,7 +82,7 @@ def paper_figure(measured: pd.DataFrame) -> Figure:
             rows["earlier_ratio"],
             places,
             30,
-            style.VERMILION,
+            looks.VERMILION,
             marker="s",
             label="earlier policy, measured",
             zorder=2.5,
@@ -90,7 +91,7 @@ def paper_figure(measured: pd.DataFrame) -> Figure:
             rows["earlier_bound"],
             places,
             36,
-            style.GREY,
+            looks.GREY,
             marker="x",
             label="earlier bound",
             zorder=3,

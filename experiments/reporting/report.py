@@ -1,110 +1,107 @@
 """The figures of a run, and one self-contained HTML page."""
 
 import base64
-import math
-from collections.abc import Iterator
+import hashlib
+import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
+import numpy as np
+from markupsafe import Markup
 
 from experiments.files import folders
-from experiments.reporting import plots, style, wording
+from experiments.reporting import wording
+from experiments.reporting.answer import tables
+from experiments.reporting.answer.digest import Digest
+from experiments.reporting.charts.auction import told
+from experiments.reporting.charts.gallery import Gallery
+from experiments.reporting.drawing.chart import Chart, Key, Sheet
+from experiments.reporting.drawing.layout import lay_out, sample
+from experiments.reporting.drawing.saving import save_sheet
+from experiments.reporting.drawing.scene import Scene
+from experiments.reporting.drawing.svg import svg_inline
 from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
 from experiments.results.findings import Findings
 from experiments.results.frames import frame_from_json
-from experiments.study import labels
 from experiments.study.instance_file import as_toml
 
-_MOST_PANELS = 12
-_MOST_ROWS = 2000
-_CAPTIONS = {
-    "revenue": "Mean revenue, with 95% intervals.",
-    "welfare": "Mean welfare, with 95% intervals.",
-    "revenue_ratio": "How many times more revenue Myerson earns. 1 is best.",
-    "welfare_ratio": "How many times more welfare VCG reaches. 1 is best.",
-    "tradeoff": "Revenue against welfare. Up and to the right is better.",
-}
+_MOST_ROWS, _MOST_IN_NOTEBOOK = 2000, 60
 
 
-@style.house_style()
 def write_report(results: Findings, folder: Path, *, replacing: bool = False) -> Path:
     """Write each figure as PNG and SVG, then report.html. `replacing` clears another run's."""
-    record = results.record
-    example = frame_from_json(record["example"])
-    figures = dict(_curve_figures(results))
+    record, digest = results.record, Digest(results)
+    gallery, example = Gallery(results, digest.contests), frame_from_json(record["example"])
+    sheets = {name: Sheet(results.title, charts) for name, charts in gallery.files().items()}
     for index, portrait in enumerate(record["distributions"], 1):
-        figures[f"distribution-{index}"] = portrait_figure(portrait)
-    if len(example):
-        figures["timeline"] = timeline_figure(example)
-    images = {}
-    for stem, figure in figures.items():
-        svg = style.save_figure(figure, folder / stem)
-        images[stem] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-    for name in folders.images(*(set(folders.FIGURES) - set(figures))) if replacing else ():
+        sheets[f"distribution-{index}"] = portrait_figure(portrait)
+    if len(example) and (timeline := timeline_figure(example)).charts:
+        sheets["timeline"] = timeline._replace(title=results.title)
+    for stem, sheet in sheets.items():
+        save_sheet(sheet, folder / stem)
+    for name in folders.images(*(set(folders.FIGURES) - set(sheets))) if replacing else ():
         (folder / name).unlink(missing_ok=True)
 
-    page = _template("report.html").render(
-        **_table_context(results),
+    templates = _templates()
+    script = Path(__file__).with_name("templates").joinpath("report.js").read_text("utf-8")
+    page = templates.get_template("report.html").render(
+        digest=digest,
+        rows=digest.excerpt(_MOST_ROWS),
+        gallery=gallery,
+        sheets=sheets,
+        inline=_Inline({series.name: index for index, series in enumerate(gallery.series)}),
         record=record,
-        images=images,
-        captions=_CAPTIONS,
-        panels=len(plots.panels(results)),
-        most_panels=_MOST_PANELS,
         example=example.to_dict("records"),
         study=as_toml(record["study"], ""),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     folders.write_atomically(folder / folders.REPORT, page.encode())
     return folder / folders.REPORT
 
 
 def notebook_html(results: Findings) -> str:
-    return _template("notebook.html").render(**_table_context(results))
+    digest, template = Digest(results), _templates().get_template("notebook.html")
+    return template.render(digest=digest, rows=digest.excerpt(_MOST_IN_NOTEBOOK))
 
 
-def _curve_figures(results: Findings) -> Iterator[tuple[str, Figure]]:
-    all_panels = plots.panels(results)
-    panels = all_panels[:_MOST_PANELS]
-    columns = min(len(panels), 2)
-    rows = math.ceil(len(panels) / columns)
-    bars = 0 if plots.has_curves(results) else len(results.table) // len(all_panels)
-    for measure in _CAPTIONS:
-        if measure.endswith("_ratio") and results.table[measure].isna().all():
-            continue
-        height = min(12.0, max(2.4, 0.9 + 0.27 * bars)) if bars and measure != "tradeoff" else 3.6
-        figure = style.new_figure(5.8 if columns == 1 else 9.6, height * rows)
-        axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(panels))]
-        for ax, where in zip(axes, panels, strict=True):
-            plots.plot(results, measure, ax, where)
-        figure.suptitle(style.literal(results.title, 58 * columns), size=11)
-        style.legend_below(figure, axes)
-        yield measure, figure
+class _Inline:
+    """Charts for the page, where a mechanism goes by its number in `owners`, never by its name."""
+
+    def __init__(self, owners: Mapping[str, int]) -> None:
+        self.owners = owners
+
+    def chart(self, chart: Chart, width: int, title: str) -> tuple[Markup, str]:
+        """Its SVG, and as JSON what pointing at it shows."""
+        scene, curves = lay_out(chart, width), []
+        for x, y, name, texts, owner, reach in scene.readings:
+            places = np.column_stack([x, y]).round(1)
+            points = [
+                [*place.tolist(), wording.printable(text)]
+                for place, text in zip(places, texts, strict=True)
+                if np.isfinite(place).all()
+            ]
+            curve = {"name": wording.printable(name), "of": self.owners.get(owner), "reach": reach}
+            curves += [curve | {"points": points}] * bool(points)
+        readings = json.dumps(curves, ensure_ascii=False, separators=(",", ":"))
+        return Markup(svg_inline(scene, self.owners, title)), readings
+
+    def sample(self, key: Key) -> Markup:
+        scene = Scene(30, 16)
+        sample(scene, key, 1, 8)
+        return Markup(svg_inline(scene, {}))
 
 
-def _table_context(results: Findings) -> dict[str, Any]:
-    table = results.table
-    return {
-        "title": results.title,
-        "swept": results.swept,
-        "rows": table.head(_MOST_ROWS).to_dict("records"),
-        "row_count": len(table),
-        "trials": (int(table["trials"].min()), int(table["trials"].max())),
-        "orders": [order for order in table["order"].unique() if order],
-        "timed": "mean_wait" in table,
-        "summaries": list(wording.summaries(table)),
-        "notices": results.notices + wording.cautions(table),
-    }
-
-
-def _template(name: str) -> jinja2.Template:
+def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("experiments.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=lambda value: wording.printable(value) if type(value) is str else value,
     )
-    environment.globals |= {"wording": wording, "labels": labels}
-    return environment.get_template(name)
+    environment.globals |= {"wording": wording, "tables": tables, "told": told}
+    return environment

@@ -1,9 +1,10 @@
 """CSV in which text stays text."""
 
-from typing import Any
+from typing import TypeVar
 
 import pandas as pd
 
+_Cell = TypeVar("_Cell")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -16,7 +17,7 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\n").encode()
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: _Cell) -> _Cell | str:
     risky = isinstance(cell, str) and (
         cell[:1] in "\t\r" or cell.lstrip().startswith(_FORMULA_STARTS)
     )

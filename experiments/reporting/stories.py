@@ -1,14 +1,11 @@
 """The terminal output of trace, describe, audit, certify and stress."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
-
 import pandas as pd
 from rich.console import Console
 from rich.table import Table
 
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
-from experiments.reporting.wording import number, printable, short, stated, story
+from experiments.reporting.wording import Row, number, printable, short, stated, story
 from experiments.study.labels import place
 from experiments.study.point import SweepPoint
 
@@ -72,7 +69,7 @@ def print_audit(console: Console, audited: pd.DataFrame) -> None:
     print_table(console, table, headings)
 
 
-def violation_in_words(row: Mapping[Any, Any]) -> str:
+def violation_in_words(row: Row) -> str:
     name, bidder = printable(row["mechanism"]), f"bidder {row['bidder']:.0f}"
     if row["truthful"]:
         return f"{name}: {row['verdict']}, when {bidder} bids {row['bid']:.15g}."
@@ -111,15 +108,15 @@ def print_stress(console: Console, found: pd.DataFrame) -> None:
     _print_skipped(console, found)
 
 
-def _policy(row: Mapping[Any, Any]) -> str:
+def _policy(row: Row) -> str:
     """These checks drop the reserve, so a default name that mentions one would mislead."""
     name = str(row["mechanism"])
     name = name.rpartition(" + ")[0] if name.startswith(row["policy"]) and " + " in name else name
     return name + " (not truthful)" * (row["truthful"] is False)
 
 
-def _done(checked: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    return checked[checked["skipped"] == ""].to_dict("records")
+def _done(checked: pd.DataFrame) -> list[Row]:
+    return list(checked[checked["skipped"] == ""].to_dict("records"))
 
 
 def _print_skipped(console: Console, checked: pd.DataFrame) -> None:

@@ -1,4 +1,4 @@
-"""One look for every figure: colour-blind safe, and with users' text drawn as text."""
+"""One look for every Matplotlib figure, with users' text drawn as text."""
 
 import contextlib
 import io
@@ -6,23 +6,20 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from agents.support.errors import InputError
 from experiments.files.folders import write_atomically
+from experiments.reporting.drawing.chart import Sheet
+from experiments.reporting.drawing.looks import GRID
+from experiments.reporting.drawing.saving import save_sheet
 from experiments.reporting.wording import printable
-
-# Okabe and Ito's palette. Markers differ too, so colour is never the only cue.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
-)  # fmt: skip
-BLACK, GREY = "#111111", "#777777"
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 
 def literal(text: object, width: int = 48) -> str:
@@ -55,13 +52,13 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1]
 
 
-def tidy(ax: Axes, grid: Any = "both") -> None:
+def tidy(ax: Axes, grid: Literal["both", "x"] = "both") -> None:
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis=grid, color="#e6e6e6", linewidth=0.8)
+    ax.grid(axis=grid, color=GRID, linewidth=0.8)
     ax.set_axisbelow(True)
 
 
-def plain_log_ticks(axis: Any, decades: float) -> None:
+def plain_log_ticks(axis: Axis, decades: float) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
     axis.set_minor_formatter(NullFormatter())
@@ -84,15 +81,15 @@ def legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
 
 
 @house_style()
-def save_figure(figure: Figure, stem: Path) -> bytes:
-    """Write a PNG and an SVG, and return the SVG."""
-    rendered = {}
+def save_figure(figure: Figure | Sheet, stem: Path) -> None:
+    """Write a PNG and an SVG."""
+    if isinstance(figure, Sheet):
+        save_sheet(figure, stem)
+        return
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         for kind, metadata in (("png", None), ("svg", {"Date": None})):
             buffer = io.BytesIO()
             figure.savefig(buffer, format=kind, dpi=150, metadata=metadata)
             figure.set_layout_engine("none")  # one layout serves both
-            rendered[kind] = buffer.getvalue()
-            write_atomically(stem.with_name(f"{stem.name}.{kind}"), rendered[kind])
-    return rendered["svg"]
+            write_atomically(stem.with_name(f"{stem.name}.{kind}"), buffer.getvalue())

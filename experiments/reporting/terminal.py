@@ -2,26 +2,47 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import partial
+from typing import IO
 
 from rich import box
 from rich.console import Console
+from rich.padding import Padding
 from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from agents.support.errors import counted
+from auctions.proofs import Standing
 from experiments.reporting import wording
-from experiments.reporting.wording import number, printable, short, with_interval
+from experiments.reporting.answer import tables
+from experiments.reporting.answer.digest import Digest
+from experiments.reporting.answer.tables import Column
+from experiments.reporting.wording import Row, number, printable
 from experiments.results.findings import Findings
-from experiments.study import labels
 
-_MOST_ROWS, _MOST_VALUES = 150, 20
+_MOST_ROWS, _MOST_LINES = 24, 20
+_SIGNS = {
+    Standing.UNPROVED: "?",
+    Standing.FITTED: "*",
+    Standing.ESTIMATED: "~",
+    Standing.ARGUED: "†",
+    Standing.DECLARED: "‡",
+}
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it
 
 
-def make_console(**options: Any) -> Console:
-    return Console(markup=False, highlight=False, emoji=False, **options)
+def make_console(*, stderr: bool = False, file: IO[str] | None = None) -> Console:
+    """One that writes to a `file` is 80 columns wide, even in a notebook."""
+    width, jupyter = (None, None) if file is None else (80, False)
+    return Console(
+        markup=False,
+        highlight=False,
+        emoji=False,
+        stderr=stderr,
+        file=file,
+        width=width,
+        force_jupyter=jupyter,
+    )
 
 
 def say(console: Console, text: object, style: str | None = None) -> None:
@@ -59,56 +80,106 @@ def print_table(console: Console, table: Table, headings: Sequence[str]) -> None
 
 
 def print_results(console: Console, results: Findings) -> None:
-    frame = results.table
-    say(console, results.title, "bold")
-    low, high = frame["trials"].min(), frame["trials"].max()
-    trials = f"{low:,} to " * bool(low < high) + counted(high, "trial")
-    orders = ", ".join(order for order in frame["order"].unique() if order)
-    say(console, trials + (f", {orders} order" if orders else ""), "dim")
-    headers = [
-        "mechanism",
-        "welfare",
-        "revenue",
-        "welfare\nratio",
-        "bound",
-        "revenue\nratio",
-        "bound",
+    digest = Digest(results)
+    say(console, digest.title, "bold")
+    say(console, digest.scope, "dim")
+    for finding in digest.findings:
+        console.print()
+        claim, evidence = printable(finding.claim), printable(finding.evidence)
+        console.print(Text.assemble((claim, "bold"), f" {evidence}".rstrip()))
+    print_notices(console, digest.notices)
+    _print_ranking(console, digest)
+    _print_rows(console, digest)
+    _print_some(console, _guarantees(digest), None)
+    _print_some(console, digest.values, "dim")
+
+
+def _print_ranking(console: Console, digest: Digest) -> None:
+    columns = {column.heading: column for column in tables.ranking_columns(digest.ranking)}
+    comparison = "Revenue lift" if "Revenue lift" in columns else "Of benchmark"
+    wanted = ("Rank", "Mechanism", "Must know", "Truthful", "Revenue", comparison)
+    shown = [columns[heading] for heading in wanted if heading in columns]
+    table = new_table([c.heading.lower().replace("rank", "") for c in shown], left=len(shown))
+    for column, laid_out in zip(shown, table.columns, strict=True):
+        if column.order is not None:
+            laid_out.justify, laid_out.no_wrap = "right", True
+            laid_out.header = str(laid_out.header).replace(" ", "\n")
+    for row in digest.ranking:
+        add_row(table, [_tight(column, row) for column in shown], None if row["rank"] else "dim")
+    console.print()
+    say(console, digest.ranking_title, "bold")
+    console.print(table)
+    for footnote in digest.footnotes():
+        say(console, footnote, "dim")
+
+
+def _print_rows(console: Console, digest: Digest) -> None:
+    rows = digest.excerpt(_MOST_ROWS)
+    main = [Column(measure, partial(_mean, measure)) for measure in ("revenue", "welfare")]
+    for measure in ("revenue", "welfare"):
+        main += [
+            Column(f"{measure} ratio", partial(wording.with_interval, column=f"{measure}_ratio")),
+            Column("bound", partial(_bound, measure)),
+        ]
+    for columns in (main, tables.MARKET_COLUMNS):
+        if filled := tables.filled(columns, rows):
+            console.print()
+            _print_by_point(console, filled, rows, digest.swept)
+    marks = [
+        f"{sign} marks: {wording.BOUNDS[standing].legend}."
+        for standing, sign in _SIGNS.items()
+        if any(row["standing"] == standing and row["policy"] for row in rows)
     ]
-    table, queues = new_table(headers), new_table(["mechanism", "unserved", "mean wait"])
+    if len(rows) < len(digest.rows):
+        marks.append(f"These are {len(rows)} of the table's {len(digest.rows):,} rows.")
+    for footnote in filter(None, [digest.ratios, *marks]):
+        say(console, footnote, "dim")
+
+
+def _print_by_point(
+    console: Console, columns: Sequence[Column], rows: Sequence[Row], swept: Sequence[str]
+) -> None:
+    table = new_table(["mechanism", *(c.heading.lower().replace(" ", "\n") for c in columns)])
     current, headings = "", list[str]()
-    for row in frame.head(_MOST_ROWS).to_dict("records"):
-        if (place := labels.place(row, results.swept)) != current:
-            current = place
-            add_heading(table, headings, place)
-            add_heading(queues, [], place)
-        name = " " * bool(place) + row["mechanism"] + " (not truthful)" * (row["truthful"] is False)
-        cells = [name, number(row["welfare"]), number(row["revenue"])]
-        for measure in ("welfare", "revenue"):
-            cells += [with_interval(row, f"{measure}_ratio"), short(row[f"{measure}_guarantee"])]
-        add_row(table, cells)
-        if number(row.get("mean_wait", float("nan"))):
-            add_row(queues, [name, f"{row['unserved_share']:.1%}", number(row["mean_wait"], 4)])
+    for row in rows:
+        if any(cells := [column.text(row) for column in columns]):
+            if (place := wording.place(row, swept)) != current:
+                add_heading(table, headings, current := place)
+            name = Text(printable(wording.flagged(row)))
+            table.add_row(Padding(name, (0, 0, 0, int(bool(place)))), *map(Text, cells))
     print_table(console, table, headings)
-    if len(frame) > _MOST_ROWS:
-        say(console, f"… and {len(frame) - _MOST_ROWS:,} more rows.")
-    say(
-        console,
-        "Ratios: VCG welfare / welfare and Myerson revenue / revenue, ± 95% interval.",
-        "dim",
-    )
-    if "mean_wait" in frame:
+
+
+def _mean(measure: str, row: Row) -> str:
+    return number(row[measure], 4 + (0.1 <= row[measure] < 1))
+
+
+def _tight(column: Column, row: Row) -> str:
+    text = column.text(row)
+    return text.replace(" ± ", "±").replace("±0.", "±.") if column.order else text
+
+
+def _bound(measure: str, row: Row) -> str:
+    """With a sign in place of a word, to save room."""
+    figure = wording.short(row[f"{measure}_guarantee"])
+    return figure and figure + _SIGNS.get(row["standing"], "")
+
+
+def _guarantees(digest: Digest) -> list[str]:
+    """Mechanisms of which the same is said share a line."""
+    names: dict[str, list[str]] = {}
+    for summary in digest.summaries:
+        names.setdefault(" ".join(summary.guarantees), []).append(summary.mechanism)
+    return [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
+
+
+def _print_some(console: Console, lines: Sequence[str], style: str | None) -> None:
+    if lines:
         console.print()
-        print_table(console, queues, headings)
-    if values := results.extras.get("values"):
-        console.print()
-        for each in values[:_MOST_VALUES]:
-            say(console, wording.stated(each), "dim")
-        if len(values) > _MOST_VALUES:
-            say(console, f"… and {len(values) - _MOST_VALUES:,} more, in the report.", "dim")
-    for summary in list(wording.summaries(frame))[:12]:
-        console.print()
-        say(console, " ".join([summary.mechanism, summary.earned, *summary.guarantees]))
-    print_notices(console, results.notices + wording.cautions(frame))
+    for line in lines[:_MOST_LINES]:
+        say(console, line, style)
+    if len(lines) > _MOST_LINES:
+        say(console, f"… and {len(lines) - _MOST_LINES:,} more, in the report.", "dim")
 
 
 def print_notices(console: Console, notices: Sequence[str]) -> None:
@@ -120,5 +191,5 @@ def print_notices(console: Console, notices: Sequence[str]) -> None:
 
 def results_as_text(results: Findings) -> str:
     buffer = io.StringIO()
-    print_results(make_console(file=buffer, width=80, force_jupyter=False), results)
+    print_results(make_console(file=buffer), results)
     return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())

@@ -1,21 +1,44 @@
 """Numbers and results in plain words, shared by the terminal and the report."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from auctions.proofs import Standing
 from environments.mechanisms.base import Kind
+from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
+from experiments.running.moments import Z_95
+from experiments.study.labels import key_name
 
-_CLAIMS = {
-    Standing.PROVED: "Guaranteed",
-    Standing.ARGUED: "Guaranteed by our argument",
-    Standing.FITTED: "Guaranteed for the fitted distribution",
-    Standing.ESTIMATED: "Guaranteed up to an estimate",
-    Standing.DECLARED: "Guaranteed on your word",
-    Standing.UNPROVED: "Unproved bound",
+Row = Mapping[Hashable, Any]
+"""A row of a table, whose cells are of every type."""
+
+
+class Interval(NamedTuple):
+    middle: float
+    low: float
+    high: float
+
+
+class BoundWords(NamedTuple):
+    """How a bound of some standing is called in a sentence, in a legend and in a table."""
+
+    claim: str
+    legend: str
+    mark: str
+
+
+BOUNDS = {
+    Standing.PROVED: BoundWords("Guaranteed", "proved bound", ""),
+    Standing.ARGUED: BoundWords("Guaranteed by our argument", "bound by our argument", "argued"),
+    Standing.FITTED: BoundWords(
+        "Guaranteed for the fitted distribution", "bound for the fit", "for the fit"
+    ),
+    Standing.ESTIMATED: BoundWords("Guaranteed up to an estimate", "estimated bound", "estimated"),
+    Standing.DECLARED: BoundWords("Guaranteed on your word", "declared bound", "declared"),
+    Standing.UNPROVED: BoundWords("Unproved bound", "unproved bound", "unproved"),
 }
 
 
@@ -40,7 +63,7 @@ def short(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
 
 
-def with_interval(row: Mapping[Any, Any], column: str) -> str:
+def with_interval(row: Row, column: str) -> str:
     """A ratio, and the longer arm of its interval."""
     ratio, spread = row[column], row[f"{column}_high"] - row[column]
     if not spread > 1e-12:
@@ -52,72 +75,114 @@ def with_interval(row: Mapping[Any, Any], column: str) -> str:
     return f"{ratio:.{decimals}f}±{max(spread, 10**-decimals):.{decimals}f}".replace("±0.", "±.")
 
 
-class Summary(NamedTuple):
-    mechanism: str
-    earned: str
-    guarantees: list[str]
+def cell(value: object) -> str:
+    """A swept value."""
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def summaries(table: pd.DataFrame) -> Iterator[Summary]:
-    """For each mechanism: what share it earned, and which guarantee applies and why."""
-    mechanisms = table[table["kind"] != Kind.BENCHMARK]
-    for name, rows in mechanisms.groupby("mechanism", sort=False):
-        bounded = (table["standing"] == Standing.UPPER_BOUND).any()
-        targets = {
-            "revenue_ratio": "the Myerson bound on revenue" if bounded else "Myerson’s revenue",
-            "welfare_ratio": "VCG’s welfare",
-        }
-        shares = [
-            f"{_percent_range(1 / rows[column])} of {target}"
-            for column, target in targets.items()
-            if rows[column].notna().any()
-        ]
-        earned = f"earned {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
-        if rows["truthful"].eq(False).any():
-            earned += " It is not truthful: these figures assume bidders who do not exploit that."
-        yield Summary(str(name), earned, list(_guarantees(rows)))
+def place(row: Row, keys: Sequence[str]) -> str:
+    return ", ".join(f"{key_name(key)} = {cell(row[key])}" for key in keys)
 
 
-def _guarantees(rows: pd.DataFrame) -> Iterator[str]:
-    shown = [
-        rows["note"],
-        rows["standing"],
-        rows["revenue_guarantee"].notna(),
-        rows["welfare_guarantee"].notna(),
-    ]
-    for (note, standing, *_), alike in rows.groupby(shown, sort=False):
-        bounds = [
-            f"{_percent_range(1 / alike[column])} of the best {column.partition('_')[0]}"
-            for column in ("revenue_guarantee", "welfare_guarantee")
-            if alike[column].notna().any()
-        ]
-        where = "" if len(alike) == len(rows) else f" at {len(alike)} of {len(rows)} sweep points"
-        claim = _CLAIMS[Standing(str(standing))] if bounds else "No guarantee"
-        yield f"{claim}{where}{': ' * bool(bounds)}{' and '.join(bounds)}. {note}"
+def listed(items: Sequence[str], comma: str = ", ", most: int = 4) -> str:
+    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
+    return " and ".join(filter(None, [comma.join(shown[:-1]), *shown[-1:]]))
 
 
-def _percent_range(shares: "pd.Series[float]") -> str:
-    low, high = (
-        f"{100 * s:.0f}%" if s > 0.095 else f"{100 * s:.2g}%" for s in (shares.min(), shares.max())
-    )
-    return low if low == high else f"{low} to {high}"
+def plus_minus(value: float, margin: float) -> str:
+    """With the digits that the margin leaves meaningful. Rounding never hides the margin."""
+    if not 1e-10 * abs(value) < margin < math.inf:
+        return number(value, 4)
+    size = max(abs(value), margin)
+    if not 1e-4 <= size < 1e9:
+        return f"{value:.2e} ± {margin:.1e}"
+    decimals = max(0, min(1 - math.floor(math.log10(margin)), 3 - math.floor(math.log10(size))))
+    return f"{value:,.{decimals}f} ± {max(margin, 10**-decimals):,.{decimals}f}"
 
 
-def cautions(table: pd.DataFrame) -> list[str]:
-    """What the table's own columns say that a reader must not miss."""
-    qualified = table[(table["kind"] == Kind.BENCHMARK) & (table["note"] != "")]
-    found = list((qualified["mechanism"] + ": " + qualified["note"]).unique())
-    for name, rows in table.groupby("mechanism", sort=False):
-        if (least := rows["exact_order_share"].min()) < 1:
-            found.append(
-                f"{name}: the order was provably worst in only {math.floor(1000 * least) / 10:g}% "
-                "of trials, so its ratios are only a lower bound on the worst: a true adversary "
-                "may do more harm."
-            )
-    return found
+def percent(share: float, sign: str = "") -> str:
+    if not math.isfinite(share):
+        return ""
+    if share == 0:
+        return "0%"
+    tiny = f"{100 * share:{sign}.1g}%" if abs(share) >= 1e-6 else f"{share:{sign}.2%}"
+    return (tiny if abs(share) < 1e-3 else f"{share:{sign},.1%}").replace("-", "−")
 
 
-def story(row: Mapping[Any, Any]) -> str:
+def interval(row: Row, column: str) -> Interval:
+    middle = row.get(column, math.nan)
+    if f"{column}_se" in row:
+        margin = Z_95 * row[f"{column}_se"]
+        return Interval(middle, middle - margin, middle + margin)
+    return Interval(middle, *(row.get(f"{column}_{end}", math.nan) for end in ("low", "high")))
+
+
+def mean_of(row: Row, measure: str) -> str:
+    return plus_minus(row[measure], Z_95 * row[f"{measure}_se"])
+
+
+def ratio_of(row: Row, measure: str) -> str:
+    """With the longer arm of its interval."""
+    ratio, _, high = interval(row, f"{measure}_ratio")
+    return plus_minus(ratio, high - ratio)
+
+
+def _percents(shares: Interval, sign: str = "") -> str:
+    middle, low, high = (percent(share, sign) for share in shares)
+    return f"{middle} ({low} to {high})" if low and high and low != high else middle
+
+
+def share_of(row: Row, measure: str) -> str:
+    """Of the benchmark."""
+    ratio = interval(row, f"{measure}_ratio")
+    return _percents(Interval(1 / ratio.middle, 1 / ratio.high, 1 / (ratio.low or math.nan)))
+
+
+def lift_of(row: Row, measure: str) -> str:
+    return _percents(interval(row, f"{measure}_lift"), "+")
+
+
+def brief_lift(row: Row, measure: str) -> str:
+    """A lift, and the longer arm of its interval in percentage points."""
+    lift, _, high = interval(row, f"{measure}_lift")
+    arm = f" ± {max(100 * (high - lift), 0.1):.1f}" if high - lift > 1e-12 else ""
+    return percent(lift, "+") + arm
+
+
+def bound_of(row: Row, measure: str) -> str:
+    bound = short(row[f"{measure}_guarantee"])
+    return bound and f"{bound} {BOUNDS[row['standing']].mark}".strip()
+
+
+def truthfulness(row: Row) -> str:
+    return "unknown" if pd.isna(row["truthful"]) else "yes" if row["truthful"] else "no"
+
+
+def flagged(row: Row) -> str:
+    return str(row["mechanism"]) + " (not truthful)" * (row["truthful"] is False)
+
+
+def label(row: Row) -> str:
+    """A row's name in a sentence or a legend."""
+    if row["kind"] != Kind.BENCHMARK:
+        return flagged(row)
+    qualified = row["standing"] in (Standing.UPPER_BOUND, Standing.HINDSIGHT, Standing.NOT_OPTIMAL)
+    return BENCHMARKS[row["mechanism"]].title + f" ({row['standing']})" * qualified
+
+
+def possessive(benchmark: Row) -> str:
+    """What goes before "revenue" or "welfare"."""
+    yardstick = BENCHMARKS[benchmark["mechanism"]]
+    if benchmark["standing"] == Standing.UPPER_BOUND:
+        return f"the {yardstick.title} bound on"
+    return f"the {yardstick.title.lower()}’s" if yardstick.in_hindsight else f"{yardstick.title}’s"
+
+
+def ratio_title(yardstick: Yardstick) -> str:
+    return f"{yardstick.title} {yardstick.measure} / {yardstick.measure}"
+
+
+def story(row: Row) -> str:
     """Why one bidder won or lost."""
     price, reserve = short(row["price"]), short(row["reserve"])
     paid = f"won and paid {short(row['payment'])}"
@@ -142,7 +207,7 @@ def story(row: Mapping[Any, Any]) -> str:
     }[row["outcome"]]
 
 
-def stated(values: Mapping[Any, Any]) -> str:
+def stated(values: Row) -> str:
     """A distribution's mean, spread and range."""
     mean, spread, low, high = (float(values[key]) for key in ("mean", "spread", "low", "high"))
     span = f"from {short(low)} " + ("up" if high == math.inf else f"to {short(high)}")

@@ -1,6 +1,5 @@
 """The command line, the folder of results, the plots and the report."""
 
-import base64
 import json
 import re
 import subprocess
@@ -109,10 +108,10 @@ def test_users_text_stays_text(auctions):
     assert hostile in output
     assert "\x1b" not in output
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert "<script" not in page
-    assert not re.search(r'(src|href)="(?!data:)', page)
-    for encoded in re.findall(r"base64,([^\"]+)", page):
-        assert hostile in "".join(ElementTree.fromstring(base64.b64decode(encoded)).itertext())
+    assert page.count("<script") == 1
+    assert not re.search(r"(src|href)=", page)
+    for image in Path("out").glob("*.svg"):
+        assert hostile in "".join(ElementTree.parse(image).getroot().itertext())
     assert "_a" in Path("out/revenue.svg").read_text(encoding="utf-8")
     assert pd.read_csv("out/results.csv").mechanism[0] == "'" + hostile
     assert load("out").table.mechanism[0] == hostile
