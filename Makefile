@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench catalogue clean
+.PHONY: demo test browser lint bench catalogue clean
 
 demo: .venv/.installed
 	$(BIN)/auctions run experiments/studies/demo.toml
 
-test: lint
-	$(BIN)/pytest -n 2 -q
+test: lint browser
+	$(BIN)/pytest -n 2 -q -rfEs
+
+# The report is tested in Debian's chromium. Installing it takes root, or sudo without a password.
+browser:
+	@command -v chromium >/dev/null || { \
+	  [ "$$(id -u)" = 0 ] || sudo="sudo -n"; \
+	  command -v apt-get >/dev/null && $$sudo apt-get update -qq && \
+	  $$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; \
+	} || echo "Could not install chromium, so the browser tests will $(if $(CI),fail,be skipped)."
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
