@@ -38,7 +38,7 @@ def test_two_keys_of_a_mechanism_give_a_heat_map(folder):
     results = run(PAIR, mechanisms=mechanisms, sweep=sweep, out="out")
     cells = results.plot("revenue_map", axes()).patches
     darkness = [-sum(cell.get_facecolor()[:3]) for cell in cells]
-    means = results.table.query("policy == 'fixed-price'").revenue.round(9)
+    means = results.table.query("policy == 'fixed-price'").revenue.to_numpy()
     assert np.argsort(darkness, stable=True).tolist() == np.argsort(means, stable=True).tolist()
     assert "second-price" not in Path("out/revenue_map.svg").read_text(encoding="utf-8")
     assert {"revenue_map", "welfare_map"} < {p.stem for p in Path("out").glob("*.png")} < {*FIGURES}
