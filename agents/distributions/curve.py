@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from agents.distributions.lookup import Lookup, Steps, locate, make_lookup
+from agents.distributions.lookup import BLOCK, Block, Lookup, Steps, locate, make_lookup, read_steps
 from agents.support.compiled import Floats, routine
 
 NO_NEGATIVE_INDICES = True
@@ -81,7 +81,7 @@ class SurvivalCurve:
 
     def invert(self, above: Floats) -> None:
         """`value_at` in place, on a flat array. It turns uniform numbers into draws."""
-        self._steps.apply(above, above, partial(_invert, *self._inverse))
+        _invert(*self._inverse, *self._steps.reading(len(above)), above)
 
     @cached_property
     def _inverse(self) -> tuple[Lookup, Floats, Floats]:
@@ -96,8 +96,13 @@ class SurvivalCurve:
 
 
 @routine
-def _invert(lookup: Lookup, high: Floats, slope: Floats, numbers: Floats, values: Floats) -> None:
-    for index in range(len(numbers)):
-        above = numbers[index]
-        piece = max(locate(lookup, above), 0)
-        values[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)
+def _invert(
+    lookup: Lookup, high: Floats, slope: Floats, by_cell: Floats, block: Block, numbers: Floats
+) -> None:
+    for start in range(0, len(numbers), BLOCK):
+        part = numbers[start : start + BLOCK]
+        for miss in range(read_steps(lookup, by_cell, block, part, part)):
+            index = block.missed[miss]
+            above = block.numbers[index]
+            piece = max(locate(lookup, above), 0)
+            part[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)

@@ -1,18 +1,18 @@
 """Search a sorted table in constant expected time, with a guide table (Chen and Asau, 1974)."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.support.compiled import Floats, Ints, routine, step
+from agents.support.compiled import Floats, Ints, step
 from agents.support.lazy import lazy
 
 NO_NEGATIVE_INDICES = True
 
 _MOST_CELLS = 1 << 16
 _FEWEST_FOR_STEPS = 1 << 16
+BLOCK = 512
 
 
 class Lookup(NamedTuple):
@@ -60,6 +60,14 @@ def locate(lookup: Lookup, number: float) -> int:
     return int(passed - 1)
 
 
+class Block(NamedTuple):
+    """Room for as many numbers as stay in the processor's nearest cache."""
+
+    numbers: Floats
+    cells: NDArray[np.int32]
+    missed: Ints
+
+
 class Steps:
     """Where a function is level across a whole cell, its value there needs no search.
 
@@ -67,39 +75,37 @@ class Steps:
     """
 
     def __init__(self, lookup: Lookup, levels: Floats) -> None:
-        self._lookup, self._levels = lookup, levels
+        self._guide, self._levels = lookup.guide, levels
+
+    def reading(self, count: int) -> tuple[Floats, Block]:
+        """What `read_steps` takes, for so many numbers in all."""
+        block = Block(np.empty(BLOCK), np.empty(BLOCK, np.int32), np.arange(BLOCK, dtype=np.int64))
+        return self._by_cell if count >= _FEWEST_FOR_STEPS else np.empty(0), block
 
     @lazy
-    def _by_cell(self) -> Floats | None:
-        """None if too few cells are level for it to save time."""
-        levels, first, last = self._levels, self._lookup.guide[:-1], self._lookup.guide[1:]
+    def _by_cell(self) -> Floats:
+        """Empty if too few cells are level for it to save time."""
+        levels, first, last = self._levels, self._guide[:-1], self._guide[1:]
         run = np.cumsum(np.r_[False, levels[1:] != levels[:-1]])
         by_cell = np.where(run[first] == run[last], levels[first], np.nan)
-        return by_cell if np.isnan(by_cell).mean() < 0.3 else None
-
-    def apply(
-        self, numbers: Floats, results: Floats, search: Callable[[Floats, Floats], None]
-    ) -> None:
-        """As `search(numbers, results)`, which is the function in full. It may be in place."""
-        if len(numbers) < _FEWEST_FOR_STEPS or self._by_cell is None:
-            search(numbers, results)
-            return
-        missed = np.empty(len(numbers), np.int64)
-        missed = missed[: _read_cells(self._lookup, self._by_cell, numbers, results, missed)]
-        rest = results[missed]
-        search(rest, rest)
-        results[missed] = rest
+        return by_cell if np.isnan(by_cell).mean() < 0.3 else np.empty(0)
 
 
-@routine
-def _read_cells(
-    lookup: Lookup, by_cell: Floats, numbers: Floats, results: Floats, missed: Ints
+@step
+def read_steps(
+    lookup: Lookup, by_cell: Floats, block: Block, numbers: Floats, results: Floats
 ) -> int:
-    """Numbers whose cells are not level are copied as they are, listed and counted."""
+    """Copy `numbers` to the block, and return how many of them it lists as `missed`.
+
+    The rest get their `results`, which may be in place.
+    """
+    for index in range(len(numbers)):  # on its own, this takes several numbers at once
+        block.numbers[index], block.cells[index] = numbers[index], _cell(lookup, numbers[index])
+    if not len(by_cell):
+        return len(numbers)
     count = 0
     for index in range(len(numbers)):
-        number = numbers[index]
-        level = by_cell[_cell(lookup, number)]
-        results[index], missed[count] = number if np.isnan(level) else level, index
+        level = by_cell[block.cells[index]]
+        block.missed[count], results[index] = index, level
         count += np.isnan(level)
     return count

@@ -1,14 +1,14 @@
 """Ironed virtual values (Myerson, 1981): the slopes of the revenue curve's concave hull."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from agents.distributions.curve import Pieces, SurvivalCurve
-from agents.distributions.lookup import Lookup, Steps, locate, make_lookup
+from agents.distributions.lookup import BLOCK, Block, Lookup, Steps, locate, make_lookup, read_steps
 from agents.support.compiled import Floats, routine
 
 NO_NEGATIVE_INDICES = True
@@ -40,7 +40,7 @@ class VirtualValues:
         if len(self.low) == 1:
             _on_line(self.low[0], self.start[0], self.slope[0], flat, levels)
         else:
-            self._steps.apply(flat, levels, partial(_on_pieces, self._lookup, self._table))
+            _on_pieces(self._lookup, self._table, *self._steps.reading(len(flat)), flat, levels)
         return levels.reshape(given.shape)
 
     def lowest_value(self, levels: ArrayLike) -> Floats:
@@ -63,8 +63,7 @@ class VirtualValues:
 
     @cached_property
     def _steps(self) -> Steps:
-        levels = np.empty(len(self.low))
-        _on_pieces(self._lookup, self._table, self.low, levels)
+        levels = np.minimum(self.start, self._table[:, 3])
         return Steps(self._lookup, np.r_[-np.inf, np.where(self.slope == 0, levels, np.nan)])
 
 
@@ -119,14 +118,19 @@ def _on_line(low: float, start: float, slope: float, bids: Floats, levels: Float
 
 
 @routine
-def _on_pieces(lookup: Lookup, table: Floats, bids: Floats, levels: Floats) -> None:
-    for index in range(len(bids)):
-        piece = locate(lookup, bids[index])
-        if piece < 0:
-            levels[index] = -np.inf
-        else:
-            rise = table[piece, 2] * (bids[index] - lookup.edges[piece])
-            levels[index] = min(table[piece, 1] + rise, table[piece, 3])
+def _on_pieces(
+    lookup: Lookup, table: Floats, by_cell: Floats, block: Block, bids: Floats, levels: Floats
+) -> None:
+    for start in range(0, len(bids), BLOCK):
+        part = levels[start : start + BLOCK]
+        for miss in range(read_steps(lookup, by_cell, block, bids[start : start + BLOCK], part)):
+            index = block.missed[miss]
+            piece = locate(lookup, block.numbers[index])
+            if piece < 0:
+                part[index] = -np.inf
+            else:
+                rise = table[piece, 2] * (block.numbers[index] - lookup.edges[piece])
+                part[index] = min(table[piece, 1] + rise, table[piece, 3])
 
 
 @routine

@@ -134,8 +134,8 @@ def _highest(weights: Floats, ties: Floats, exact_ties: bool, sales: Sales) -> N
     for trial in range(len(weights)):
         row = weights[trial]
         best, second, winner = _top_two(row)
-        critical = max(second, 0.0)
-        if second >= 0 and (second == best or exact_ties):
+        critical = 0.0 if second < 0 else second
+        if (exact_ties or second == best) and second >= 0:
             highest_tie, loses_tie = -np.inf, False
             for bidder in range(len(row) if second == best else 0):
                 tie = ties[trial, bidder] if row[bidder] == best else -np.inf
