@@ -24,6 +24,13 @@ class Rows:
 
     def __init__(self, table: object, bidders: int) -> None:
         names = [str(name) for name in getattr(table, "columns", ())]
+        kinds = getattr(table, "dtypes", [getattr(table, "dtype", None)])
+        for index, kind in enumerate(kinds):
+            if getattr(kind, "kind", "") in ("M", "m"):
+                column = names[index] if names else index
+                raise InputError(
+                    f"the column {column!r} holds dates or times, not values. Drop it."
+                )
         try:
             if hasattr(table, "to_numpy"):
                 table = table.to_numpy(dtype=np.float64, na_value=np.nan)

@@ -1,6 +1,7 @@
 """A table with a row for each edge."""
 
 import re
+from collections.abc import Sequence
 from typing import Annotated
 
 from agents.support.errors import InputError, counted, match_name
@@ -52,10 +53,20 @@ def read_edge_list(data: bytes, keys: GraphKeys, notices: list[str]) -> list[Edg
         notices.append(
             f"skipped {counted(len(table.rows) - len(edges), 'row')} with a missing cell."
         )
+    if keys.header is None and table.header is None and table.delimiter == "," and _stray(edges):
+        notices.append(
+            "its first row, 0,1, was read as an edge. If pandas wrote it, set header = true."
+        )
     if keys.columns is None and max(row.filled for row in table.rows) > 2:
         one, other = (table.margin + column + 1 for column in (first, second))
         notices.append(f"columns {one} and {other} were read as the ends of the edges.")
     return edges
+
+
+def _stray(edges: Sequence[tuple[object, object]]) -> bool:
+    """Whether a first edge (0, 1) stands apart from the others, or is among them again."""
+    rest = {node for edge in edges[1:] for node in edge}
+    return len(edges) > 1 and edges[0] == (0, 1) and (not rest & {0, 1} or (0, 1) in edges[1:])
 
 
 def _find_header(table: Table, keys: GraphKeys) -> Table:

@@ -31,6 +31,7 @@ class Times(NamedTuple):
 
     values: Floats
     of_day: bool
+    dated: bool = True
 
 
 def read_labels(column: Distinct, rows: Ints) -> Labels:
@@ -86,7 +87,7 @@ def read_times(
     values = table.columns[column]
     first = next((c for row in kept for c in _cells(values[row : row + 1]) if not is_missing(c)), 0)
     if is_number(first):
-        return Times(read_amounts(table, column, kept, decimal), of_day=False)
+        return Times(read_amounts(table, column, kept, decimal), of_day=False, dated=False)
     try:
         return _moments(values[kept], table.rows[kept], day_first, notices)
     except InputError as error:

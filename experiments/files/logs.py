@@ -13,6 +13,7 @@ from experiments.files.arrays import LogTable, distinct
 from experiments.files.columns import Column, cell_text, column_index
 from experiments.files.log_cells import Labels, read_amounts, read_labels, read_times
 from experiments.files.log_filters import bid_rows
+from experiments.files.log_order import order_notices
 from experiments.files.log_tables import frame_table, read_log_table
 from experiments.files.rows import FileKeys
 
@@ -97,12 +98,15 @@ def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: lis
     if len(times) == 2 and times["time"].of_day and not times["date"].of_day:
         sort_keys.append(_dates_of_rows(auctions, times["date"].values))
     complete = (auctions.codes >= 0) & ~np.isnan(bids)
+    valid = int(complete.sum())
     for each in sort_keys:
         complete &= ~np.isnan(each)
     if not complete.any():
         raise InputError(f"no row has a cell in each of `{'`, `'.join(used)}`. Check these keys.")
     if not complete.all():
         notices.append(f"skipped {counted(int((~complete).sum()), 'row')} with a missing cell.")
+    if untimed := valid - int(complete.sum()):
+        notices.append(f"{untimed:,} of those lacked only a time. Without `time` they would count.")
 
     running = np.arange(len(auctions.names))
     if "date" in times:
@@ -114,6 +118,8 @@ def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: lis
     for each in sort_keys:
         # Complex numbers sort by their real part first, so these are almost in order already.
         order = order[np.argsort(place + 1j * each[order], kind="stable")]
+    if "time" in times and not times["time"].of_day:
+        notices += order_notices(place, times["time"].values[order], dated=times["time"].dated)
     bids = bids[order] + 0.0  # which turns −0 into 0
     if "bidder" in used:
         bidders = read_labels(cells["bidder"], rows).codes[order]

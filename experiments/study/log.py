@@ -44,6 +44,12 @@ def build_replay(keys: StudyKeys, inputs: Inputs) -> Replay:
         _require_auctions(log, read.warmup)
     refit = read.refit or usual_refit(len(log.sizes))
     inputs.notices.append(_AS_VALUES)
+    clock = (keys.arrivals.horizon, keys.arrivals.patience, keys.arrivals.service_time)
+    if read.time is not None and any(each is not None for each in clock):
+        inputs.notices.append(
+            "The log's `time` sets only the order of bids. For [arrivals], bidders come one unit "
+            "of time apart, or at `rate`."
+        )
     if read.refit is None and refit > 1:
         inputs.notices.append(
             f"The log has over {SHORT_LOG:,} auctions, so what the mechanisms know is renewed "

@@ -166,6 +166,10 @@ def test_both_engines_agree_and_the_audit_passes(keys):
         ({"values": pd.DataFrame({"a": ["x"], "b": [1]})}, "must hold numbers"),
         ({"values": lambda rng, size: np.random.default_rng().random((size, 2))}, "same seed"),
         ({"values": lambda rng, size: rng.random((2, size))}, r"must return shape \(100, 2\)"),
+        (
+            {"values": pd.DataFrame({"a": pd.to_datetime(["2020-01-01"]), "b": [1]})},
+            "'a' holds dates",
+        ),
         ({"values": stats.multivariate_normal}, "needs its parameters"),
         ({"samples": 5}, "goes beside `policy`"),
     ],

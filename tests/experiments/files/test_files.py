@@ -202,3 +202,13 @@ def test_other_layouts_do_not_pass_for_edge_lists(content, message):
 
 def test_a_node_may_be_called_na():
     assert edges("from,to\nNA,EU\n", missing=[]) == [("NA", "EU")]
+
+
+@pytest.mark.parametrize(
+    ("content", "doubted"),
+    [("0,1\n5,6\n6,7\n", True), ("0,1\n0,1\n1,2\n", True), ("0,1\n1,2\n", False)],
+)
+def test_a_first_edge_that_may_be_pandas_header_gets_a_notice(content, doubted):
+    notices = []
+    assert read_graph(content.encode(), GraphKeys(), notices)[0] == (0, 1)
+    assert any("header = true" in each for each in notices) == doubted

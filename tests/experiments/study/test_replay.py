@@ -248,3 +248,25 @@ def test_mechanisms_that_learn_nothing_need_no_warmup():
     auctions, mechanisms = generated(5), [{"policy": "second-price", "reserve": 3}]
     row = run(log=log_of(auctions, warmup=0), mechanisms=mechanisms).table.iloc[0]
     assert row.revenue == pytest.approx(np.mean([second_price(bids, 3)[1] for bids in auctions]))
+
+
+@pytest.mark.parametrize(
+    ("times", "keys", "notice"),
+    [
+        (["03 10:00", "03 10:01", "01 10:00", "01 10:01"], {}, "Give that column as `date` too"),
+        (["03 10:00", "03 10:01", "01 10:00", "01 10:01"], {"date": "at"}, None),
+        (["01 10:00", "04 10:00", "03 10:00", "03 10:01"], {}, "began before an earlier one had"),
+        (["01 10:00", "01 10:01", "03 10:00", None], {}, "1 of those lacked only a time"),
+    ],
+)
+def test_times_that_would_mislead_a_replay_get_a_notice(times, keys, notice):
+    at = [each and f"2024-01-{each}" for each in times]
+    frame = pd.DataFrame({"lot": list("AABB"), "bid": [1, 2, 3, 4], "at": at})
+    log = {"file": frame, "auction": "lot", "bid": "bid", "time": "at", "warmup": 1} | keys
+    found = [each for each in load_study({"log": log}).notices if each.startswith("The log: ")]
+    assert notice in found[-1] if notice else found == []
+
+
+def test_the_log_s_times_are_not_taken_for_the_market_s_clock_in_silence():
+    study = {"log": log_of(generated(), time="bid"), "arrivals": {"horizon": 50}}
+    assert any("sets only the order" in each for each in load_study(study).notices)
