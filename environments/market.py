@@ -69,13 +69,16 @@ class Market(ABC):
 
     def _buyer(self, place: int, buyer: int, arrived: float) -> Process:
         menu, waited = self._constraint.menu(buyer), 0.0
-        if menu and menu[0] in self._absent:
+        if self._is_absent(buyer):
             visits = self._unserved(menu, Outcome.ABSENT)
         elif arrived > self._timetable.horizon:
             visits = self._unserved(menu, Outcome.TOO_LATE)
         else:
             waited, visits = yield from self._inside(place, menu)
         self._stays[place] = Stay(buyer, arrived, waited, self._env.now, visits)
+
+    def _is_absent(self, buyer: int) -> bool:
+        return any(bidder in self._absent for bidder in self._constraint.menu(buyer))
 
     def _wait(
         self, place: int, event: simpy.Event, rank: int
@@ -130,16 +133,28 @@ class SealedMarket(Market):
         self, constraint: Constraint, timetable: Timetable, absent: Container[int]
     ) -> None:
         super().__init__(constraint, timetable, absent)
-        self._decided = self._env.event()
+        self._decided, self._closing = self._env.event(), False
+        self._to_come = sum(not self._is_absent(buyer) for buyer in range(constraint.buyers))
 
     def _arrivals(self, next_buyer: NextBuyer) -> Process:
-        horizon, last = self._timetable.horizon, self._timetable.arrival[-1]
-        self._env.process(self._decide(horizon if horizon < math.inf else last))
-        yield from super()._arrivals(next_buyer)
+        def counted(history: Sequence[Visit]) -> int:
+            buyer = next_buyer(history)
+            self._to_come -= not self._is_absent(buyer)
+            if not self._to_come and not self._closing:
+                self._close(after=0.0)
+            return buyer
 
-    def _decide(self, time: float) -> Process:
-        yield _Alarm(self._env, time, _DECIDING)
-        self._decided.succeed()
+        if self._timetable.horizon < math.inf:
+            self._close(after=self._timetable.horizon)
+        yield from super()._arrivals(counted)
+
+    def _close(self, after: float) -> None:
+        def decide() -> Process:
+            yield _Alarm(self._env, after, _DECIDING)
+            self._decided.succeed()
+
+        self._closing = True
+        self._env.process(decide())
 
     def _inside(self, place: int, menu: Sequence[int]) -> Inside:
         waited = yield from self._wait(place, self._decided, _GIVING_UP)

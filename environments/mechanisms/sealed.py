@@ -142,11 +142,21 @@ class SealedAuction(Auction):
         if callable(order):
             seen = self._reserves(trial) * self.conditions.sees_reserves
             return user_order(order, trial_view(self.constraint, self.draws, seen, trial))
-        return in_sequence(self._orders.complete(trial, self.constraint.buyers))
+        buyers = self._orders.complete(trial, self.constraint.buyers)
+        if self.conditions.almighty and self.conditions.timing is not None:
+            buyers = self._lowest_heard(trial, buyers)
+        return in_sequence(buyers)
+
+    def _lowest_heard(self, trial: int, rising: list[int]) -> list[int]:
+        """The lowest buyers get the places that are heard. That is likely, not proved, worst."""
+        stays = SealedMarket(self.constraint, self._times[trial], ()).run(in_sequence(rising))
+        places = sorted(range(len(stays)), key=lambda place: bool(stays[place].visits))
+        return [buyer for _, buyer in sorted(zip(places, rising, strict=True))]
 
     @lazy
     def _orders(self) -> Orders:
-        """The adversary plans as if all will be heard, and then any order will do."""
         order = self.conditions.order
         assert not callable(order)
-        return simple_orders("given" if order == "almighty" else order, self.constraint, self.draws)
+        if self.conditions.almighty:  # without time, any order will do
+            order = "given" if self.conditions.timing is None else "increasing"
+        return simple_orders(order, self.constraint, self.draws)

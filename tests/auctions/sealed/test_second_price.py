@@ -147,3 +147,16 @@ def test_a_strategy_sees_the_reserve_as_its_offer():
     assert shy.revenue[0] == pytest.approx(0.25 * shy.winners[0])
     halved = [{"python": lambda bidder, value, price: value / 2}, {"shading": 0.5}]
     pd.testing.assert_frame_equal(*(run(study, bidders=each).table for each in halved))
+
+
+def test_the_seller_does_not_wait_for_a_bidder_who_stays_away():
+    arrivals = {"times": [0, 1, 20], "patience": 5}
+    keys = {"arrivals": arrivals, "bidders": {"participation": [1, 1, 0]}, "trials": 1500}
+    row = first_row(item(3), {"policy": "second-price"}, order="given", **keys)
+    assert_near(row, 2 / 3, 1 / 3)
+    assert row.unserved_share == 0
+
+
+def test_the_adversary_has_the_lowest_bidders_heard():
+    assert story(times=[0, 1, 3], patience=2, order="almighty")[:2] == (["left", "lost", "won"], 5)
+    assert story(times=[0, 1, 3], horizon=0, order="almighty")[1] == 2
