@@ -12,7 +12,7 @@ _LARGEST_AMOUNT = 1e100
 
 def checked_amounts(given: object, key: str, bidders: int) -> Floats:
     """One amount for everyone, as an array of one, or else an amount for each bidder."""
-    given = given.tolist() if isinstance(given, np.ndarray) else given
+    given = given.tolist() if hasattr(given, "tolist") else given
     listed = list(given) if isinstance(given, list | tuple | range) else None
     for amount in [given] if listed is None else listed:
         is_number = isinstance(amount, numbers.Real) and not isinstance(amount, bool)

@@ -18,7 +18,9 @@ _WORRYING_SHARE = 0.05
 _MOST_DRAWS = 1e12
 
 
-def rare_values_notice(distribution: Distribution, draws_per_trial: int, trials: int) -> str | None:
+def rare_values_notice(
+    distribution: Distribution, draws_per_trial: float, trials: int
+) -> str | None:
     """A notice if much of the mean lies beyond the reach of `draws_per_trial * trials` draws."""
     if distribution.mhr or distribution.mean == 0:  # an MHR tail is no heavier than exponential
         return None

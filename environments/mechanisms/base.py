@@ -61,6 +61,15 @@ class Mechanism(ABC):
         conditions = dataclasses.replace(self.conditions, **changes)  # type: ignore[arg-type]
         return dataclasses.replace(self, conditions=conditions)
 
+    def in_order(self, order: tuple[int, ...]) -> Self:
+        """Under a fixed order, which a rule that knows the order is told."""
+        moved = self.under(order=order)
+        if not self.rule.knows.order:
+            return moved
+        return dataclasses.replace(
+            moved, rule=self.prepare(self.rule.setting._replace(order=order))
+        )
+
     def check(self) -> None:
         """Refuse now what could not be run."""
         if self.conditions.engine == "batch" and self._simpy_feature:

@@ -12,10 +12,12 @@ from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
 from auctions.constraints.base import whole_number
 from auctions.draws import stream
+from environments.mechanisms.base import Mechanism
 from experiments.checks.certify import Cells, each_that_can, exact_row
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
 from experiments.study.instance_file import instance_study
 from experiments.study.load import load_study
+from experiments.study.point import SweepPoint
 from experiments.study.reading import StudySource
 from experiments.study.study import Study
 
@@ -57,21 +59,39 @@ def stress(
         mechanism = point.mechanisms[index]
         if mechanism.rule.knows.distributions:
             raise InputError("its prices come from distributions, not from a ranking.")
-        enumeration = Enumeration(mechanism)
+        order = _blind_order(point, mechanism)
+        enumeration = Enumeration(mechanism, order)
         pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
         exact = exact_row(enumeration, pairs)
         draw = {"values": pairs[0].tolist(), "samples": pairs[1].tolist()}
-        found = instance_study(loaded, 0, index, None, draw)
+        found = instance_study(
+            loaded, 0, index, None, draw | ({"order": [*order]} if order else {})
+        )
         found["benchmarks"] = ["vcg"]
         own = found["mechanisms"][0].items()
         of_reserve = set(mechanism.reserve.study_keys()) - set(mechanism.rule.study_keys())
         found["mechanisms"] = [{k: v for k, v in own if k not in of_reserve} | {"reserve": "none"}]
         head = {"mechanism": mechanism.name, "ratio": exact["ratio"]}
         tail = {key: exact[key] for key in ("guarantee", "policy", "truthful")}
-        return head | draw | tail | {"evaluations": tried, "study": found}
+        return (
+            head
+            | draw
+            | tail
+            | {"evaluations": tried, "study": found, "order": enumeration.conditions.order_name}
+        )
 
     with loaded.at(point):
         return each_that_can(point, stressed, "stress")
+
+
+def _blind_order(point: SweepPoint, mechanism: Mechanism) -> tuple[int, ...] | None:
+    """A bound for blind orders is stressed under the study's, if it has one."""
+    if not any(proof.blind_orders_only for proof in mechanism.rule.proofs()):
+        return None
+    listed = point.draw.order or point.conditions.order
+    if isinstance(listed, tuple):
+        return listed
+    return tuple(range(point.constraint.buyers)) if point.conditions.order_traits.blind else None
 
 
 def _anneal(

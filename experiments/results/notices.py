@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
+from agents.sources.base import Source
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
-from experiments.study.plan import Simulation
+from experiments.study.plan import Plan, Simulation
 from experiments.study.study import Study
 
 _MOST_REGRET = 0.005
@@ -24,16 +25,21 @@ def notices_of(study: Study, tallies: Sequence[Tally]) -> list[str]:
 
 def _rare_values(tallies: Sequence[Tally]) -> Iterator[str]:
     """For each distribution, at the sweep point that drew it least often."""
-    fewest: dict[Distribution, tuple[int, int]] = {}
+    fewest: dict[Distribution, tuple[float, int]] = {}
     for tally in tallies:
         plan = tally.point.plan
         for population in plan.populations if isinstance(plan, Simulation) else ():
             for distribution, bidders in population.bidders_by_distribution.items():
-                drawn = (bidders, tally.trials)
+                drawn = (bidders * _turnout(plan), tally.trials)
                 fewest[distribution] = min(fewest.get(distribution, drawn), drawn, key=math.prod)
     for distribution, drawn in fewest.items():
-        if notice := rare_values_notice(distribution, *drawn):
+        if drawn[0] and (notice := rare_values_notice(distribution, *drawn)):
             yield notice
+
+
+def _turnout(plan: Plan) -> float:
+    turnout = None if plan.source is None else plan.source.turnout
+    return 1.0 if turnout is None else float(turnout.mean())
 
 
 def _of_point(tally: Tally) -> Iterator[str]:
@@ -51,8 +57,16 @@ def _of_point(tally: Tally) -> Iterator[str]:
     if point.precision and not tally.precise_enough:
         yield "The run reached `trials` before every interval was within `precision`."
     for mechanism in point.mechanisms:
+        if mechanism.knows.pooled and _all_unlike(point.source):
+            yield f"{mechanism.name}: no two distributions are the same, so `pool` does nothing."
         if mechanism.regret > _MOST_REGRET:
             yield (
                 f"{mechanism.name}: the bids are not close to an equilibrium. A bidder could gain "
                 f"{mechanism.regret:.1%} of the revenue by deviating."
             )
+
+
+def _all_unlike(source: Source | None) -> bool:
+    return (
+        source is not None and len(source.belief.bidders_by_distribution) == source.belief.size > 1
+    )

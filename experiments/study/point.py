@@ -60,7 +60,7 @@ class SweepPoint:
         fixed = {key: np.array(each) for key, each in listed.items() if each is not None}
         draws, mechanisms = self.plan.trial(number, rows, fixed)
         if self.draw.order is not None:
-            mechanisms = [each.under(order=self.draw.order) for each in mechanisms]
+            mechanisms = [each.in_order(self.draw.order) for each in mechanisms]
         return Trial(draws, mechanisms)
 
     @property

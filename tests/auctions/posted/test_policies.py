@@ -277,3 +277,14 @@ def test_rehearsal_improves_as_the_units_grow():
     ratios = table.welfare_ratio[table.policy != ""].tolist()
     assert ratios[0] > ratios[1] > ratios[2]
     assert ratios[2] < 1.05
+
+
+def test_a_policy_that_knows_the_order_is_told_the_order_of_the_draw():
+    rows = trace(
+        constraint=ITEM,
+        values=[{"distribution": "uniform"}, {"distribution": "uniform", "scale": 10}],
+        mechanisms=[{"policy": "optimal-online"}],
+        arrivals={"order": "given"},
+        draw={"order": [1, 0], "values": [0.9, 4]},
+    )
+    assert rows.payment[0] == pytest.approx(0.5)

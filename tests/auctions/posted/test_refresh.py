@@ -109,3 +109,10 @@ def test_an_adversary_who_sees_the_draws_breaks_the_bound():
     found = stress(constraint=item(3), mechanisms=[REFRESH], evaluations=300).iloc[0]
     assert found.ratio > 2
     assert math.isnan(found.guarantee)
+
+
+def test_under_a_blind_order_stress_reaches_the_bound_and_no_further():
+    study = {"constraint": item(3), "mechanisms": [REFRESH], "arrivals": {"order": "random"}}
+    found = stress(study, evaluations=300).iloc[0]
+    assert (found.ratio, found.guarantee, found.order) == (pytest.approx(2), 2, "given")
+    assert certify(found.study).ratio[0] == found.ratio

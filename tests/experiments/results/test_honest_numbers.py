@@ -106,3 +106,16 @@ def test_every_run_states_its_distributions():
         [2.5, math.sqrt(3) / 2, 1, 4]
     )
     assert "mean 2.5, standard deviation 0.866, from 1 to 4" in text_of(results)
+
+
+def test_bidders_who_seldom_come_show_their_rare_values_seldom():
+    study = {"constraint": item(2), "values": {"distribution": "lognorm", "s": 2}, "trials": 20_000}
+    seldom, always = (run(study, bidders={"participation": each}) for each in (0.002, 1))
+    assert "rare values" in seldom.notices[0]
+    assert always.notices == []
+
+
+def test_a_pool_of_one_is_pointed_out():
+    study = {"constraint": item(2), "mechanisms": [{"reserve": "empirical", "pool": True}]}
+    assert "`pool` does nothing" in run(study, values=["expon", "uniform"], trials=500).notices[0]
+    assert run(study, values="expon", trials=500).notices == []
