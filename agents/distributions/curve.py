@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.distributions.lookup import BLOCK, Block, Lookup, Steps, locate, make_lookup, read_steps
+from agents.distributions.lookup import (
+    BLOCK,
+    Block,
+    Lookup,
+    Steps,
+    locate_in,
+    make_lookup,
+    read_steps,
+)
 from agents.support.compiled import Floats, routine
 
 NO_NEGATIVE_INDICES = True
@@ -104,5 +112,5 @@ def _invert(
         for miss in range(read_steps(lookup, by_cell, block, part, part)):
             index = block.missed[miss]
             above = block.numbers[index]
-            piece = max(locate(lookup, above), 0)
+            piece = max(locate_in(lookup, block.cells[index], above), 0)
             part[index] = max(high[piece] - slope[piece] * (above - lookup.edges[piece]), 0.0)

@@ -46,7 +46,13 @@ def _cell(lookup: Lookup, number: float) -> int:
 @step
 def locate(lookup: Lookup, number: float) -> int:
     """The index of the last edge that is at most `number`, or -1."""
-    edges, guide, cell = lookup.edges, lookup.guide, _cell(lookup, number)
+    return locate_in(lookup, _cell(lookup, number), number)
+
+
+@step
+def locate_in(lookup: Lookup, cell: int, number: float) -> int:
+    """As `locate`, for a number whose cell is known."""
+    edges, guide = lookup.edges, lookup.guide
     passed = np.int64(guide[cell])
     passed += edges[passed] <= number  # without a branch, which would be a coin toss
     if edges[passed] <= number:

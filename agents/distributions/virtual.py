@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from agents.distributions.curve import Pieces, SurvivalCurve
-from agents.distributions.lookup import BLOCK, Block, Lookup, Steps, locate, make_lookup, read_steps
+from agents.distributions.lookup import (
+    BLOCK,
+    Block,
+    Lookup,
+    Steps,
+    locate_in,
+    make_lookup,
+    read_steps,
+)
 from agents.support.compiled import Floats, routine
 
 NO_NEGATIVE_INDICES = True
@@ -125,7 +133,7 @@ def _on_pieces(
         part = levels[start : start + BLOCK]
         for miss in range(read_steps(lookup, by_cell, block, bids[start : start + BLOCK], part)):
             index = block.missed[miss]
-            piece = locate(lookup, block.numbers[index])
+            piece = locate_in(lookup, block.cells[index], block.numbers[index])
             if piece < 0:
                 part[index] = -np.inf
             else:

@@ -25,9 +25,19 @@ def by_contribution(
     """The contenders in ascending order of what they add to the objective, and those amounts."""
     bidders, count, welfare, payment = _contenders(prices, bids)
     objective, other = (payment, welfare) if revenue else (welfare, payment)
-    order = ascending(objective, bidders.astype(np.float64) if by_number else other)
+    if by_number:
+        order = ascending(objective, bidders.astype(np.float64))
+    elif _all_pay_alike(prices, bids):  # the same order, without the many ties in revenue
+        order = ascending(welfare, payment)
+    else:
+        order = ascending(objective, other)
     _arrange(order, count, bidders, objective, other)
     return Orders(order, count, np.ones(len(count), np.bool_)), other
+
+
+def _all_pay_alike(prices: PriceList, bids: Bids) -> bool:
+    reserve = bids.reserve
+    return prices.price.shape[1] == len(reserve) == 1 and bool((reserve == reserve[0, 0]).all())
 
 
 class _Contenders(NamedTuple):
@@ -91,8 +101,8 @@ def _judge_shortlist(
             verdict, paid = face(bids, trial, bidder, price, price_tie)
             if verdict < PICKED:
                 continue
-            contenders.bidders[trial, place] = bidder
-            contenders.welfare[trial, place] = bids.value[trial, bidder] if verdict == BUYS else 0.0
+            contenders.bidders[trial, place], value = bidder, bids.value[trial, bidder]
+            contenders.welfare[trial, place] = value if verdict == BUYS else 0.0
             contenders.payment[trial, place] = paid if verdict == BUYS else 0.0
             place += 1
         contenders.length[trial] = place

@@ -62,5 +62,5 @@ def _sell(prices: PriceList, bids: Bids, orders: Orders, room: Ints, sales: Sale
                 sales.winners[trial, sold] = chosen
                 sales.payments[trial, sold] = asked(charge, reserve_of(bids, trial, chosen))
                 sold += 1
-                if sold == sales.winners.shape[1]:
-                    break
+            if sold == sales.winners.shape[1] or (len(room) == 1 and room[0] == 0):
+                break
