@@ -12,6 +12,7 @@ from agents.distributions.lookup import (
     Block,
     Lookup,
     Steps,
+    Table,
     locate_in,
     make_lookup,
     read_steps,
@@ -105,11 +106,11 @@ class SurvivalCurve:
 
 @routine
 def _invert(
-    lookup: Lookup, high: Floats, slope: Floats, by_cell: Floats, block: Block, numbers: Floats
+    lookup: Lookup, high: Floats, slope: Floats, steps: Table, block: Block, numbers: Floats
 ) -> None:
     for start in range(0, len(numbers), BLOCK):
         part = numbers[start : start + BLOCK]
-        for miss in range(read_steps(lookup, by_cell, block, part, part)):
+        for miss in range(read_steps(lookup, steps, block, part, part)):
             index = block.missed[miss]
             above = block.numbers[index]
             piece = max(locate_in(lookup, block.cells[index], above), 0)

@@ -74,6 +74,19 @@ class Block(NamedTuple):
     missed: Ints
 
 
+class Table(NamedTuple):
+    """Each cell's place in `levels`, where place 0 is for a cell that is not level.
+
+    Two small arrays stay in the processor's cache, where a float for each cell would not.
+    """
+
+    place: NDArray[np.uint16]
+    levels: Floats
+
+
+_NO_TABLE = Table(np.empty(0, np.uint16), np.empty(0))
+
+
 class Steps:
     """Where a function is level across a whole cell, its value there needs no search.
 
@@ -83,35 +96,38 @@ class Steps:
     def __init__(self, lookup: Lookup, levels: Floats) -> None:
         self._guide, self._levels = lookup.guide, levels
 
-    def reading(self, count: int) -> tuple[Floats, Block]:
+    def reading(self, count: int) -> tuple[Table, Block]:
         """What `read_steps` takes, for so many numbers in all."""
         block = Block(np.empty(BLOCK), np.empty(BLOCK, np.int32), np.arange(BLOCK, dtype=np.int64))
-        return self._by_cell if count >= _FEWEST_FOR_STEPS else np.empty(0), block
+        return self._table if count >= _FEWEST_FOR_STEPS else _NO_TABLE, block
 
     @lazy
-    def _by_cell(self) -> Floats:
+    def _table(self) -> Table:
         """Empty if too few cells are level for it to save time."""
         levels, first, last = self._levels, self._guide[:-1], self._guide[1:]
         run = np.cumsum(np.r_[False, levels[1:] != levels[:-1]])
-        by_cell = np.where(run[first] == run[last], levels[first], np.nan)
-        return by_cell if np.isnan(by_cell).mean() < 0.3 else np.empty(0)
+        level = (run[first] == run[last]) & ~np.isnan(levels[first])
+        distinct, which = np.unique(levels[first[level]], return_inverse=True)
+        if level.mean() < 0.7 or len(distinct) > np.iinfo(np.uint16).max:
+            return _NO_TABLE
+        place = np.zeros(len(level), np.uint16)
+        place[level] = which + 1
+        return Table(place, np.r_[np.nan, distinct])
 
 
 @step
-def read_steps(
-    lookup: Lookup, by_cell: Floats, block: Block, numbers: Floats, results: Floats
-) -> int:
+def read_steps(lookup: Lookup, steps: Table, block: Block, numbers: Floats, results: Floats) -> int:
     """Copy `numbers` to the block, and return how many of them it lists as `missed`.
 
     The rest get their `results`, which may be in place.
     """
     for index in range(len(numbers)):  # on its own, this takes several numbers at once
         block.numbers[index], block.cells[index] = numbers[index], _cell(lookup, numbers[index])
-    if not len(by_cell):
+    if not len(steps.place):
         return len(numbers)
     count = 0
     for index in range(len(numbers)):
-        level = by_cell[block.cells[index]]
-        block.missed[count], results[index] = index, level
-        count += np.isnan(level)
+        place = steps.place[block.cells[index]]
+        block.missed[count], results[index] = index, steps.levels[place]
+        count += place == 0
     return count

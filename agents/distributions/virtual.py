@@ -13,6 +13,7 @@ from agents.distributions.lookup import (
     Block,
     Lookup,
     Steps,
+    Table,
     locate_in,
     make_lookup,
     read_steps,
@@ -127,11 +128,11 @@ def _on_line(low: float, start: float, slope: float, bids: Floats, levels: Float
 
 @routine
 def _on_pieces(
-    lookup: Lookup, table: Floats, by_cell: Floats, block: Block, bids: Floats, levels: Floats
+    lookup: Lookup, table: Floats, steps: Table, block: Block, bids: Floats, levels: Floats
 ) -> None:
     for start in range(0, len(bids), BLOCK):
         part = levels[start : start + BLOCK]
-        for miss in range(read_steps(lookup, by_cell, block, bids[start : start + BLOCK], part)):
+        for miss in range(read_steps(lookup, steps, block, bids[start : start + BLOCK], part)):
             index = block.missed[miss]
             piece = locate_in(lookup, block.cells[index], block.numbers[index])
             if piece < 0:
