@@ -27,7 +27,7 @@ from experiments.results.findings import Findings
 from experiments.results.frames import frame_from_json
 from experiments.study.instance_file import as_toml
 
-_MOST_ROWS, _MOST_IN_NOTEBOOK = 2000, 60
+_MOST_ROWS, _MOST_IN_NOTEBOOK, _MOST_READINGS = 2000, 60, 400
 
 
 def write_report(results: Findings, folder: Path, *, replacing: bool = False) -> Path:
@@ -77,10 +77,11 @@ class _Inline:
         """Its SVG, and as JSON what pointing at it shows."""
         scene, curves = lay_out(chart, width), []
         for x, y, name, texts, owner, reach in scene.readings:
-            places = np.column_stack([x, y]).round(1)
+            step = len(texts) // _MOST_READINGS + 1 if reach == "curve" else 1
+            places = np.column_stack([x, y]).round(1)[::step]
             points = [
                 [*place.tolist(), wording.printable(text)]
-                for place, text in zip(places, texts, strict=True)
+                for place, text in zip(places, texts[::step], strict=True)
                 if np.isfinite(place).all()
             ]
             curve = {"name": wording.printable(name), "of": self.owners.get(owner), "reach": reach}

@@ -10,7 +10,7 @@ from auctions.proofs import Standing
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
 from experiments.running.moments import Z_95
-from experiments.study.labels import key_name
+from experiments.study import labels
 
 Row = Mapping[Hashable, Any]
 """A row of a table, whose cells are of every type."""
@@ -80,8 +80,18 @@ def cell(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def key_name(key: str, row: Row) -> str:
+    """A swept key without its entry's number, unless another of `row` would then read the same."""
+    name = labels.key_name(key)
+    entry, _, setting = name.partition(".")
+    if not entry.isdecimal() or not setting:
+        return name
+    same = [other for other in row if str(other).endswith(f".{setting}")]
+    return f"{setting} of entry {entry}" if len(same) > 1 else setting
+
+
 def place(row: Row, keys: Sequence[str]) -> str:
-    return ", ".join(f"{key_name(key)} = {cell(row[key])}" for key in keys)
+    return ", ".join(f"{key_name(key, row)} = {cell(row[key])}" for key in keys)
 
 
 def listed(items: Sequence[str], comma: str = ", ", most: int = 4) -> str:
@@ -145,8 +155,11 @@ def lift_of(row: Row, measure: str) -> str:
 def brief_lift(row: Row, measure: str) -> str:
     """A lift, and the longer arm of its interval in percentage points."""
     lift, _, high = interval(row, f"{measure}_lift")
-    arm = f" ± {max(100 * (high - lift), 0.1):.1f}" if high - lift > 1e-12 else ""
-    return percent(lift, "+") + arm
+    if not 1e-12 < high - lift < math.inf:
+        return percent(lift, "+")
+    arm = 100 * (high - lift)
+    decimals = min(3, max(1, -math.floor(math.log10(arm))))
+    return f"{lift:+,.{decimals}%} ± {max(arm, 10**-decimals):,.{decimals}f}".replace("-", "−")
 
 
 def bound_of(row: Row, measure: str) -> str:

@@ -8,7 +8,6 @@ from environments.mechanisms.base import Kind
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest
 from experiments.reporting.wording import Row, number
-from experiments.study.labels import key_name
 
 _MEASURES = ("revenue", "welfare")
 
@@ -55,7 +54,7 @@ def ranking_columns(rows: Sequence[Row]) -> list[Column]:
 
 
 def table_columns(rows: Sequence[Row], swept: Sequence[str]) -> list[Column]:
-    columns = [*map(_swept, swept), Column("Mechanism", wording.flagged)]
+    columns = [*(_swept(key, rows[0]) for key in swept), Column("Mechanism", wording.flagged)]
     columns += [*map(_mean, _MEASURES), *map(_lift, _MEASURES)]
     for measure in _MEASURES:
         columns += _against_benchmark(measure)
@@ -86,11 +85,11 @@ def _value(key: str) -> Callable[[Row], float]:
     return lambda row: float(row.get(key, math.nan))
 
 
-def _swept(key: str) -> Column:
+def _swept(key: str, first: Row) -> Column:
     def order(row: Row) -> float:
         return float(row[key]) if isinstance(row[key], int | float) else math.nan
 
-    return Column(key_name(key), lambda row: wording.cell(row[key]), order)
+    return Column(wording.key_name(key, first), lambda row: wording.cell(row[key]), order)
 
 
 def _mean(measure: str) -> Column:

@@ -9,8 +9,7 @@ from agents.support.errors import counted
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest, Contests, are_numbers, grouped
-from experiments.reporting.wording import Row, cell, listed, mean_of, place, plus_minus
-from experiments.study.labels import key_name
+from experiments.reporting.wording import Row, cell, key_name, listed, mean_of, place, plus_minus
 
 Outcomes = dict[tuple[str, ...], list[Row]]
 """For each set of leaders' names, a row from each market that they lead."""
@@ -63,10 +62,14 @@ def _leader(contests: Contests, measure: str, at: str) -> Finding:
     amount = f"{_VERBS[measure]} {mean_of(best, measure)} per auction"
     share, outcomes = _share(contest, best, measure), _outcomes(contests, measure)
     if len(ranked) == 1:
-        first = contests.all[0].ranked(measure)[: len(contests.all) - 1][:1]
-        start = [f"At {place(r, contests.keys)} it was {mean_of(r, measure)}." for r in first]
-        rest = start if len(outcomes) == 1 else [_over_the_sweep(contests, outcomes)]
-        return Finding(topic, f"{at}{names[0]} {amount}.", _joined(share, *rest))
+        sweep = _over_the_sweep(contests, outcomes) if len(outcomes) > 1 else ""
+        if at and not sweep:
+            [[first, *_]] = outcomes.values()
+            sweep = f"At {place(first, contests.keys)} it was {mean_of(first, measure)}."
+        if setting := place(best, contest.tuned(best)):
+            claim = f"{at}{wording.flagged(best)} {_WON[measure]} at {setting}."
+            return Finding(topic, claim, _joined(f"There it {amount}.", share, sweep))
+        return Finding(topic, f"{at}{names[0]} {amount}.", _joined(share, sweep))
 
     rival = (leaders[1:] or ranked[1:])[0]
     gap = contest.gap(best, rival, measure)
@@ -119,7 +122,7 @@ def _over_the_sweep(contests: Contests, outcomes: Outcomes) -> str:
 def _among(chosen: Sequence[Row], tried: Sequence[Row], keys: Sequence[str]) -> str:
     """Some of the sweep's points. A range is given only if it holds no other."""
     if len(keys) == 1:
-        return f"{key_name(keys[0])} = {_values(chosen, tried, keys[0])}"
+        return f"{key_name(keys[0], tried[0])} = {_values(chosen, tried, keys[0])}"
     if len(chosen) <= 2:
         return " and at ".join(place(row, keys) for row in chosen)
     return f"{len(chosen)} of {len(tried)} combinations"
@@ -162,7 +165,7 @@ def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
         max(alike, key=lambda row: row["revenue"]) for alike in grouped(contest.own(best), *keys)
     ]
     good = contest.as_good(best, tried, "revenue")
-    claim = f"{at}{best['mechanism']} earned most at {place(best, keys)}."
+    claim = f"{at}{wording.flagged(best)} earned most at {place(best, keys)}."
     said = [f"There it earned {mean_of(best, 'revenue')} per auction."]
     said += [_share(contest, best, "revenue")] * (len(contest.ranked("revenue")) == 1)
     if len(good) == 1:
@@ -170,13 +173,13 @@ def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
     elif len(keys) == 1 or len(good) == 2:
         said += [f"As good within the noise: {_among(good, tried, keys)}."]
     else:
-        spans = [f"{key_name(key)} = {_values(good, tried, key)}" for key in keys]
+        spans = [f"{key_name(key, best)} = {_values(good, tried, key)}" for key in keys]
         count = f"{len(good)} of {counted(len(tried), 'combination')}"
         said += [f"As good within the noise: {count}, among {'; '.join(spans)}."]
     for key in keys:
         values = [row[key] for row in tried]
         if are_numbers(values) and best[key] in {min(values), max(values)} - {0}:
-            said += [f"That {key_name(key)} ends the sweep, so a better one may lie beyond."]
+            said += [f"That {key_name(key, best)} ends the sweep, so a better one may lie beyond."]
     others = [
         row
         for market in contests.all
@@ -186,5 +189,5 @@ def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
     if others:
         shown = [f"{place(row, keys)} at {place(row, contests.keys)}" for row in others]
         said += [f"Elsewhere the best was {listed(shown, '; ')}."]
-    names = listed([key_name(key).rpartition(".")[2] for key in keys])
+    names = listed([key_name(key, best).rpartition(".")[2] for key in keys])
     return Finding(f"Best {names}", claim, _joined(*said))

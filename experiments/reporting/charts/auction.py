@@ -45,10 +45,12 @@ def auction_chart(rows: Sequence[Row]) -> Chart:
     arrived = column("bidder" if at_once else "time")
     x, offered = arrived + waited, np.isfinite(column("price")) | at_once
     terms = {term: np.where(offered, column(term), np.nan) for term in _TERMS}
+    terms["reserve"][terms["reserve"] == 0] = np.nan
+    room = np.r_[x - 0.5, x + 0.5] if at_once else arrived
     label = "bidder" if at_once else "time (marks carry the bidder's number)"
     chart = Chart(
         "One auction, bidder by bidder" if at_once else "One auction, as bidders arrive",
-        spanning(label, arrived, x, pad=0.07)._replace(whole=bool((x % 1 == 0).all())),
+        spanning(label, room, x, pad=0.07)._replace(whole=bool((x % 1 == 0).all())),
         spanning("value", values, *terms.values(), floor=0, pad=0.1),
         at=name,
         owner=name,

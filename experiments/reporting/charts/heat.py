@@ -13,7 +13,6 @@ from experiments.reporting.drawing.axis import Axis, Tick
 from experiments.reporting.drawing.chart import Boxes, Chart, Key, Line, Note, Readings
 from experiments.reporting.drawing.looks import Look
 from experiments.reporting.wording import Row
-from experiments.study.labels import key_name
 
 _MOST_LETTERS, _MOST_LINES = 56, 14
 _BEST = Look(looks.ORANGE, width=2.5)
@@ -37,7 +36,7 @@ def _places(rows: list[Row], key: str) -> tuple[Axis, list[int]]:
     values = list(dict.fromkeys(row[key] for row in rows))
     order = {v: i for i, v in enumerate(sorted(values) if are_numbers(values) else values)}
     ticks = [Tick(index, wording.cell(value)) for value, index in order.items()]
-    axis = Axis(key_name(key), -0.5, len(ticks) - 0.5, named=ticks)
+    axis = Axis(wording.key_name(key, rows[0]), -0.5, len(ticks) - 0.5, named=ticks)
     return axis, [order[row[key]] for row in rows]
 
 

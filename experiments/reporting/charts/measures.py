@@ -26,7 +26,6 @@ from experiments.reporting.drawing.chart import (
 )
 from experiments.reporting.drawing.looks import Look
 from experiments.reporting.wording import Row
-from experiments.study.labels import key_name
 
 _BOUND_MARKERS = {
     Standing.UNPROVED: "X",
@@ -101,11 +100,16 @@ def measure_chart(panel: Panel, measure: Measure, most_bars: float = math.inf) -
     return chart
 
 
-def swept_axis(key: str, values: list[float]) -> Axis:
+def _swept_axis(label: str, values: list[float]) -> Axis:
     places = np.unique(values)
     gaps = np.diff(places)
-    log = places[0] > 0 and places[-1] >= 16 * places[0] and gaps[-1] > 4 * gaps[0]
-    return spanning(key_name(key), places, log=log)._replace(whole=places.dtype.kind == "i")
+    log = (
+        len(places) > 2
+        and places[0] > 0
+        and places[-1] >= 16 * places[0]
+        and gaps[-1] > 4 * gaps[0]
+    )
+    return spanning(label, places, log=log)._replace(whole=places.dtype.kind == "i")
 
 
 def intervals(rows: list[Row], column: str) -> Floats:
@@ -139,8 +143,9 @@ def _bounds(rows: list[Row], measure: Measure) -> Iterator[tuple[Standing, list[
 
 
 def _curves(panel: Panel, key: str, measure: Measure, scale: Axis) -> Chart:
-    across = swept_axis(key, [x for each in panel.series for x in each.column(key)])
-    chart = Chart(f"{measure.title} against {key_name(key)}", across, scale)
+    across = _swept_axis(panel.key_name, [x for each in panel.series for x in each.column(key)])
+    joint = ", by" if measure.percent else " against"
+    chart = Chart(f"{measure.title}{joint} {panel.key_name}", across, scale)
     for series in panel.series:
         name, label, look, rows = series
         x, (middle, low, high) = series.column(key), intervals(rows, measure.column)
@@ -162,7 +167,7 @@ def _bars(panel: Panel, measure: Measure, scale: Axis, most: float) -> Chart:
     """A bar for each series, in a group for each value of the panel's key."""
     series, keys = {each.name: each for each in panel.series}, [panel.key] if panel.key else []
     rows = sorted((row for each in panel.series for row in each.rows), key=lambda r: r["index"])
-    title = measure.title + "".join(f" by {key_name(key)}" for key in keys)
+    title = measure.title + f", by {panel.key_name}" * len(keys)
     chart, ticks = Chart(title, scale, scale), list[Tick]()
     for group in grouped(rows, *keys):
         if len(ticks) > most:

@@ -50,6 +50,10 @@ class Panel(NamedTuple):
     numeric: bool
     at: str
 
+    @property
+    def key_name(self) -> str:
+        return wording.key_name(self.key, self.series[0].rows[0]) if self.key else ""
+
 
 class Panels:
     def __init__(self, results: Findings) -> None:
@@ -73,7 +77,7 @@ class Panels:
         """Keys that `where` leaves out are held at their first value."""
         held = {key: self.rows[0][key] for key in self.others}
         held |= {match_name(key, self.swept, "swept key"): v for key, v in (where or {}).items()}
-        at, kept = wording.place(dict(held.items()), list(held)), []
+        at, kept = wording.place(dict([*self.rows[0].items(), *held.items()]), list(held)), []
         for series in self.series:
             if rows := self._sorted([r for r in series.rows if all(r[k] == held[k] for k in held)]):
                 kept.append(series._replace(rows=rows))

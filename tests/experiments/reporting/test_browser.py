@@ -121,7 +121,7 @@ def test_pointing_at_a_curve_shows_its_value_and_interval(visit, reports):
 def test_a_heat_map_and_a_bar_respond_too(visit):
     plot = plot_of(visit("map"), "Mean revenue by")
     plot.locator("path[data-of]").nth(3).hover(force=True)
-    assert "0.price = 0.6, 0.reserve = 0.4: " in reading(plot)
+    assert "\nprice = 0.6, reserve = 0.4: " in reading(plot)
     plot = plot_of(visit("bars", has_touch=True), "Mean revenue")
     plot.locator(f'path[fill="{SHOP}"]').tap()
     assert reading(plot).startswith("shop\n0.3")
