@@ -1,5 +1,10 @@
 """The commands that make and remake a folder of results."""
 
+import atexit
+import contextlib
+import gc
+import importlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +23,24 @@ from experiments.cli.common import (
 )
 
 
+@contextlib.contextmanager
+def _imported_at_once() -> Iterator[None]:
+    """Keep the garbage collector off the libraries, where it spent a fifth of a short run."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        importlib.import_module("experiments.api.run")
+        gc.freeze()
+    finally:
+        if collecting:
+            gc.enable()
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
 def run(
     study: StudyFile,
     out: Out = None,
@@ -34,7 +57,10 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Run a study, and write its table, plots and report."""
-    with command("Finished chunks are kept: add --resume to carry on.") as console:
+    with (
+        _imported_at_once(),
+        command("Finished chunks are kept: add --resume to carry on.") as console,
+    ):
         from experiments.api import run as runner
         from experiments.files import folders
         from experiments.reporting.terminal import print_results
@@ -60,7 +86,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run wrote.")],
 ) -> None:
     """Rebuild the plots and report from stored results."""
-    with command() as console:
+    with _imported_at_once(), command() as console:
         from experiments.api.results import load
         from experiments.reporting.report import write_report
         from experiments.reporting.terminal import print_results

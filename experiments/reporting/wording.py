@@ -44,7 +44,9 @@ BOUNDS = {
 
 def printable(text: object) -> str:
     """Users' text on one line, without anything that could steer a terminal."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in str(text))
+    if (text := str(text)).isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in text)
 
 
 def number(value: float, digits: int = 5) -> str:
