@@ -126,7 +126,7 @@ def _print_rows(console: Console, digest: Digest) -> None:
             console.print()
             _print_by_point(console, filled, rows, digest.swept)
     marks = [
-        f"{sign} marks: {wording.BOUNDS[standing].legend}."
+        f"{sign} = {wording.BOUNDS[standing].legend}."
         for standing, sign in _SIGNS.items()
         if any(row["standing"] == standing and row["policy"] for row in rows)
     ]

@@ -124,7 +124,7 @@ def _among(chosen: Sequence[Row], tried: Sequence[Row], keys: Sequence[str]) -> 
     if len(keys) == 1:
         return f"{key_name(keys[0], tried[0])} = {_values(chosen, tried, keys[0])}"
     if len(chosen) <= 2:
-        return " and at ".join(place(row, keys) for row in chosen)
+        return " and ".join(f"({place(row, keys)})" for row in chosen)
     return f"{len(chosen)} of {len(tried)} combinations"
 
 
@@ -134,7 +134,12 @@ def _values(chosen: Sequence[Row], tried: Sequence[Row], key: str) -> str:
         return listed(list(map(cell, wanted)))
     runs = itertools.groupby(sorted({row[key] for row in tried}), wanted.__contains__)
     spans = [list(map(cell, run)) for inside, run in runs if inside]
-    return listed([f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans])
+    parts = [
+        part for span in spans for part in ([f"{span[0]} to {span[-1]}"] if span[2:] else span)
+    ]
+    if len(parts) > _MOST_LISTED + 1:
+        return f"{len(wanted)} of the values from {spans[0][0]} to {spans[-1][-1]}"
+    return listed(parts, most=len(parts))
 
 
 def _lift(contest: Contest, baseline: str | None, at: str) -> Iterator[Finding]:

@@ -7,6 +7,9 @@ from experiments.reporting.charts.measures import intervals
 from experiments.reporting.charts.panels import Panel
 from experiments.reporting.drawing.axis import spanning
 from experiments.reporting.drawing.chart import Chart, Dots, Key, Line, Note, Readings, Segments
+from experiments.reporting.drawing.looks import BLACK, Look
+
+_HOLLOW_CROSS = Look(BLACK, "X", hollow=True, size=4)
 
 
 def tradeoff_chart(panel: Panel) -> Chart:
@@ -26,8 +29,9 @@ def tradeoff_chart(panel: Panel) -> Chart:
         (x, left, right), (y, low, high) = intervals(rows, "welfare"), intervals(rows, "revenue")
         joined = panel.numeric and bool(np.ptp(x) or np.ptp(y))
         if not joined:
-            fallback = "P" if look.dashes[2:] else "X"
-            look = look._replace(marker=look.marker or fallback, size=look.size + 1.5)
+            if series.is_benchmark:  # shapes that no mechanism among the first ten has
+                look = look._replace(marker="P") if look.dashes[2:] else _HOLLOW_CROSS
+            look = look._replace(size=look.size + 1.5)
         whisker = look._replace(dashes=(), width=1)
         chart.layers += [
             (Line if joined else Dots)(x, y, look, name),

@@ -28,6 +28,8 @@ from experiments.reporting.drawing.frame import BAND_OPACITY, marker_step
 from experiments.reporting.drawing.looks import Look
 from experiments.reporting.style import literal
 
+_MOST_KEYS_INSIDE = 8
+
 
 def draw(chart: Chart, ax: Axes | None) -> Axes:
     ax = style.axes_or_new(ax)
@@ -45,7 +47,9 @@ def draw(chart: Chart, ax: Axes | None) -> Axes:
     style.tidy(ax, "x" if chart.y.named else "both")
     if chart.legend:
         texts = [literal(key.label) for key in chart.legend]
-        ax.legend(list(map(_handle, chart.legend)), texts, frameon=False, fontsize="small")
+        crowded = chart.x.named or len(texts) > _MOST_KEYS_INSIDE
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if crowded else {}
+        ax.legend(list(map(_handle, chart.legend)), texts, frameon=False, fontsize="small", **place)
     return ax
 
 
@@ -77,7 +81,7 @@ def _pen(look: Look, *, joined: bool = True) -> dict[str, Any]:
         "linestyle": "none" if not joined else (0, look.dashes) if look.dashes else "-",
         "linewidth": 0.85 * look.width,
         "marker": look.marker or "none",
-        "markersize": look.size * (3.5 if look.marker in ("_", "|", "*") else 1.7),
+        "markersize": look.size * {"_": 3.0, "|": 3.0, "*": 2.4}.get(look.marker, 1.7),
         "markerfacecolor": "none" if look.hollow else look.colour,
     }
 

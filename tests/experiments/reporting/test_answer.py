@@ -74,7 +74,7 @@ def test_only_the_mechanism_that_a_key_acts_on_has_a_best_setting():
 
 def test_each_market_has_its_own_leader():
     mechanisms = [sealed("low", 0.5), sealed("high", 5)]
-    sweep = {"values.scale": [1, 1.2, 10]}
+    sweep = {"values.scale": [1, 1.1, 1.2, 10]}
     results = run(PAIR, values={"distribution": "uniform"}, mechanisms=mechanisms, sweep=sweep)
     assert findings(results)["Revenue"].endswith(
         "low leads at values.scale = 1 to 1.2; high leads at values.scale = 10."
