@@ -4,8 +4,9 @@ import pandas as pd
 from rich.console import Console
 from rich.table import Table
 
+from experiments.reporting.outcomes import story
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
-from experiments.reporting.wording import Row, number, printable, short, stated, story
+from experiments.reporting.wording import Row, number, printable, short, stated
 from experiments.study.labels import place
 from experiments.study.point import SweepPoint
 

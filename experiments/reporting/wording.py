@@ -197,31 +197,6 @@ def ratio_title(yardstick: Yardstick) -> str:
     return f"{yardstick.title} {yardstick.measure} / {yardstick.measure}"
 
 
-def story(row: Row) -> str:
-    """Why one bidder won or lost."""
-    price, reserve = short(row["price"]), short(row["reserve"])
-    paid = f"won and paid {short(row['payment'])}"
-    if row["payment"] == row["reserve"] > 0:
-        paid += ", the reserve"
-    posted = row.get("kind", Kind.POSTED) == Kind.POSTED
-    below = "lost the tie at" if row["bid"] == row["price"] else "was below"
-    missed_reserve = f"beat the price {price} but not the reserve {reserve}"
-    return {
-        "won": f"beat the price {price}, {paid}" if posted else paid,
-        "lost": "lost",
-        "no offer": "was one to whom the policy makes no offer",
-        "sold out": "got no offer, since earlier bidders had used up the capacity",
-        "below price": f"{below} the price {price}",
-        "below reserve": missed_reserve if posted else f"was below the reserve {reserve}",
-        "absent": "did not take part",
-        "below lazy reserve": f"{missed_reserve}, so the capacity went unsold",
-        "refused": f"beat the price {price}, but the policy turned the bid down",
-        "chose another": f"beat the price {price}, but another item left more",
-        "left": f"left unserved after waiting {short(row['waited'])}",
-        "too late": "came after the horizon",
-    }[row["outcome"]]
-
-
 def stated(values: Row) -> str:
     """A distribution's mean, spread and range."""
     mean, spread, low, high = (float(values[key]) for key in ("mean", "spread", "low", "high"))

@@ -6,11 +6,11 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind
-from experiments.reporting import wording
 from experiments.reporting.drawing import looks
 from experiments.reporting.drawing.axis import spanning
 from experiments.reporting.drawing.chart import Chart, Dots, Key, Note, Readings, Segments
 from experiments.reporting.drawing.looks import Look
+from experiments.reporting.outcomes import story
 from experiments.reporting.wording import Row, short
 
 _MARKS = {
@@ -77,4 +77,4 @@ def auction_chart(rows: Sequence[Row]) -> Chart:
 def told(row: Row) -> str:
     shaded = row["bid"] != row["value"] and short(row["bid"])
     bid = f" and bid {shaded}" if shaded else ""
-    return f"Bidder {row['bidder']}, with value {short(row['value'])}{bid}, {wording.story(row)}."
+    return f"Bidder {row['bidder']}, with value {short(row['value'])}{bid}, {story(row)}."

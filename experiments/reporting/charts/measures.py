@@ -197,5 +197,5 @@ def _bar(chart: Chart, series: Series, row: Row, y: int, measure: Measure) -> Ti
     chart.readings.append(Readings(middle, [y], label, [measure.figure(row)], name, "row"))
     value = row[measure.column]
     return Tick(
-        y, label, name, wording.percent(value, "+") if measure.percent else wording.short(value)
+        y, label, name, wording.percent(value, "+") if measure.percent else wording.number(value, 4)
     )
