@@ -1,5 +1,6 @@
 """Search a sorted table in constant expected time, with a guide table (Chen and Asau, 1974)."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,14 @@ class Block(NamedTuple):
     missed: Ints
 
 
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.block = Block(np.empty(BLOCK), np.empty(BLOCK, np.int32), np.empty(BLOCK, np.int64))
+
+
+_room = _PerThread()
+
+
 class Table(NamedTuple):
     """Each cell's place in `levels`, where place 0 is for a cell that is not level.
 
@@ -98,8 +107,7 @@ class Steps:
 
     def reading(self, count: int) -> tuple[Table, Block]:
         """What `read_steps` takes, for so many numbers in all."""
-        block = Block(np.empty(BLOCK), np.empty(BLOCK, np.int32), np.arange(BLOCK, dtype=np.int64))
-        return self._table if count >= _FEWEST_FOR_STEPS else _NO_TABLE, block
+        return self._table if count >= _FEWEST_FOR_STEPS else _NO_TABLE, _room.block
 
     @lazy
     def _table(self) -> Table:
@@ -124,6 +132,8 @@ def read_steps(lookup: Lookup, steps: Table, block: Block, numbers: Floats, resu
     for index in range(len(numbers)):  # on its own, this takes several numbers at once
         block.numbers[index], block.cells[index] = numbers[index], _cell(lookup, numbers[index])
     if not len(steps.place):
+        for index in range(len(numbers)):
+            block.missed[index] = index
         return len(numbers)
     count = 0
     for index in range(len(numbers)):
