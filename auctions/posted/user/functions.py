@@ -45,6 +45,11 @@ class FunctionPolicy(UserPolicy, FixedPolicy):
             returned = [returned.get(bidder) for bidder in range(bidders)]
         elif isinstance(returned, np.ndarray):
             returned = returned.tolist()
+        elif _is_relabelled(returned):
+            raise UserCodeError(
+                f"{self.name} returned a Series whose labels are bidders out of order. "
+                "Return its `.to_dict()` to price by label, or its `.to_numpy()` by position."
+            )
         prices = list(returned) if isinstance(returned, Iterable) else [returned] * bidders
         if returned is None or len(prices) != bidders:
             found = "None" if returned is None else f"{len(prices)} prices"
@@ -52,3 +57,12 @@ class FunctionPolicy(UserPolicy, FixedPolicy):
                 f"{self.name} returned {found}; it must return one price, or {bidders}."
             )
         return [checked_price(price, self.name) for price in prices]
+
+
+def _is_relabelled(returned: object) -> bool:
+    """Whether it is a pandas Series that reads one way by label, and another by position."""
+    if not hasattr(returned, "iloc"):
+        return False
+    labels = list(getattr(returned, "index", ()))
+    positions = list(range(len(labels)))
+    return labels != positions and set(labels) == set(positions)

@@ -63,7 +63,8 @@ class VectorizedPolicy(UserPolicy, FixedPolicy):
         # Without the wrapper, an error points to the user's line.
         wrapper = unbound(code)
         assert isinstance(wrapper, _Vectorized)
-        self._code = functools.partial(wrapper.function, **getattr(code, "keywords", {}))
+        args, keywords = getattr(code, "args", ()), getattr(code, "keywords", {})
+        self._code = functools.partial(wrapper.function, *args, **keywords)
 
     def prices(self, evidence: Evidence) -> Prices:
         # The whole chunk, so that a trial gets the same coins however many are run.

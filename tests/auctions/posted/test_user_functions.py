@@ -1,5 +1,6 @@
 """Function and vectorised policies in the compiled engine, and `params` for any user's code."""
 
+import functools
 import itertools
 from pathlib import Path
 
@@ -186,3 +187,16 @@ def test_a_changed_param_is_not_resumed_but_a_changed_title_is(folder):
     with pytest.raises(InputError, match="changed"):
         with_scale(2, resume=True)
     assert Path("out/run.json").exists()
+
+
+def test_a_partial_of_a_vectorised_policy_keeps_its_arguments():
+    scaled = vectorized(lambda scale, constraint, samples, rng: scale * samples.max(axis=1))
+    assert row_of(functools.partial(scaled, 0.5)) == row_of(lambda c, s, r: max(s) / 2)
+
+
+def test_a_series_of_prices_is_refused_if_its_labels_and_positions_disagree():
+    assert row_of(lambda c, s, r: pd.Series([0.1, 0.5, 0.9])) == row_of(
+        lambda c, s, r: [0.1, 0.5, 0.9]
+    )
+    with pytest.raises(InputError, match="labels are bidders out of order"):
+        row_of(lambda c, s, r: pd.Series([0.1, 0.5, 0.9], index=[2, 0, 1]))
