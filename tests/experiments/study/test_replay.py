@@ -270,3 +270,15 @@ def test_times_that_would_mislead_a_replay_get_a_notice(times, keys, notice):
 def test_the_log_s_times_are_not_taken_for_the_market_s_clock_in_silence():
     study = {"log": log_of(generated(), time="bid"), "arrivals": {"horizon": 50}}
     assert any("sets only the order" in each for each in load_study(study).notices)
+
+
+def test_a_log_whose_index_changed_is_not_resumed(folder):
+    def replay(auctions, **keys):
+        frame = pd.DataFrame({"bid": [1, 2, 3, 4, 5, 6]}, index=pd.Index(auctions, name="lot"))
+        log = {"file": frame, "auction": "lot", "bid": "bid", "warmup": 0}
+        return run(log=log, mechanisms=[], out="out", **keys)
+
+    replay([1, 1, 2, 2, 3, 3])
+    replay([1, 1, 2, 2, 3, 3], resume=True)
+    with pytest.raises(InputError, match="changed"):
+        replay([1, 2, 1, 2, 3, 3], resume=True)
