@@ -32,7 +32,7 @@ def audit(study: StudyFile, trials: Trials = None, seed: Seed = None, out: OutFi
     with command() as console:
         from experiments.checks import audit as auditing
         from experiments.reporting.stories import print_audit, violation_in_words
-        from experiments.study.instance_file import as_toml
+        from experiments.study.writing import as_toml
 
         table = auditing.audit(study, trials=trials, seed=seed)
         print_audit(console, table)
@@ -117,7 +117,7 @@ def paper(
 def _save(study: dict[str, object], comment: str, out: Path | None, name: str) -> Path:
     """Save an instance under a name that is not taken."""
     from experiments.files.folders import numbered, write_atomically
-    from experiments.study.instance_file import as_toml
+    from experiments.study.writing import as_toml
 
     wanted = out if out and out.suffix == ".toml" else (out or Path("results")) / f"{name}.toml"
     path = numbered(wanted)[-1]

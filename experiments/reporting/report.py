@@ -25,7 +25,7 @@ from experiments.reporting.portrait import portrait_figure
 from experiments.reporting.timeline import timeline_figure
 from experiments.results.findings import Findings
 from experiments.results.frames import frame_from_json
-from experiments.study.instance_file import as_toml
+from experiments.study.writing import as_toml
 
 _MOST_ROWS, _MOST_IN_NOTEBOOK, _MOST_READINGS = 2000, 60, 400
 

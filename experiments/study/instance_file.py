@@ -1,18 +1,13 @@
-"""Write one instance, such as a counterexample, as a study of its own."""
+"""One instance, such as a counterexample, as a study of its own."""
 
-import os
-import textwrap
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-import tomli_w
-
-from agents.support.errors import fold
 from auctions.constraints.base import Constraint
 from auctions.draws import Draws
 from environments.mechanisms.base import Kind, Mechanism
 from experiments.study.study import Study
+from experiments.study.writing import with_paths
 
 StudyTable = dict[str, Any]
 """A study as a dict, which any call accepts."""
@@ -46,7 +41,7 @@ def instance_study(
         table["arrivals"] = {"order": keys.arrivals.order}
     if mechanism.kind is Kind.SEALED and not mechanism.rule.truthful:
         table.setdefault("bidders", {})["shading"] = 1
-    located: StudyTable = _with_paths(table, lambda path: (study.inputs.folder / path).resolve())
+    located: StudyTable = with_paths(table, lambda path: (study.inputs.folder / path).resolve())
     return located
 
 
@@ -64,58 +59,3 @@ def _needs_values(mechanism: Mechanism) -> bool:
 
 def constraint_keys(constraint: Constraint, kept: Sequence[int]) -> dict[str, object]:
     return {"kind": constraint.kind} | constraint.spec(kept)
-
-
-def as_toml(table: Mapping[str, Any], comment: str, folder: Path | None = None) -> str:
-    """The study's text under a comment, with its paths made relative to `folder`."""
-
-    def relative(path: str) -> str:
-        try:
-            return path if folder is None else os.path.relpath(path, folder.resolve())
-        except ValueError:  # on another drive
-            return path
-
-    lines = textwrap.wrap(comment, 78, initial_indent="# ", subsequent_indent="# ")
-    return "\n".join(lines + _toml_lines(_with_paths(table, relative))) + "\n"
-
-
-def _toml_lines(table: Mapping[str, object]) -> list[str]:
-    """Like `tomli_w.dumps`, but with each list on one line, as a person would write it."""
-    plain, sections = [], []
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            sections += ["", f"[{key}]", *_assignments(value)]
-        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
-            sections += [line for each in value for line in ("", f"[[{key}]]", *_assignments(each))]
-        else:
-            plain += _assignments({key: value})
-    return plain + sections
-
-
-def _assignments(table: Mapping[str, object]) -> list[str]:
-    return [
-        f"{tomli_w.dumps({key: 0}).rpartition(' = ')[0]} = {_inline(v)}" for key, v in table.items()
-    ]
-
-
-def _inline(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(_assignments(value)) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        value = int(value)
-    return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
-
-
-def _with_paths(value: Any, change: Any, key: str = "") -> Any:
-    if isinstance(value, Mapping):
-        return {name: _with_paths(each, change, fold(str(name))) for name, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_with_paths(each, change) for each in value]
-    if key == "file" and isinstance(value, str | os.PathLike):
-        return Path(change(value)).as_posix()
-    if key == "python" and isinstance(value, str) and ":" in value:
-        path, _, name = value.rpartition(":")
-        return f"{Path(change(path)).as_posix()}:{name}"
-    return value
