@@ -21,7 +21,8 @@ def make_table(tallies: Sequence[Tally]) -> pd.DataFrame:
     if all(tally.point.baseline is None for tally in tallies):
         unused += [f"{m}_lift{end}" for m in moments.MEASURES for end in ("", "_low", "_high")]
     unused += ["regret"] * bool(table["regret"].isna().all())
-    return table.drop(columns=unused).astype({"truthful": "boolean"})
+    table["truthful"] = table["truthful"].astype("boolean")
+    return table.drop(columns=unused)
 
 
 def _rows(tally: Tally) -> Iterator[Cells]:

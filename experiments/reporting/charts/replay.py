@@ -65,5 +65,5 @@ def _reserves(log: Record) -> Chart:
         ],
         [Key("second price", _CURVE), Key("best in hindsight", _BEST, sample="mark")],
         [Readings(reserves, revenues, "second price", texts)],
-        "Exact for the replayed auctions. The peak is hindsight, so expect less from new ones.",
+        "Each point is exact for this log. The peak is hindsight: expect less in future.",
     )
