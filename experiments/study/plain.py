@@ -50,8 +50,7 @@ def _describe(value: Any) -> str:
     if isinstance(value, Distribution) or is_scipy(value):
         return as_distribution(value).name
     if isinstance(value, pd.DataFrame):
-        is_column = any(name is not None for name in value.index.names)
-        cells = pd.util.hash_pandas_object(value, index=is_column).to_numpy().tobytes()
+        cells = pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes()
         return f"table {_digest(repr(list(value.columns)) + hashlib.sha256(cells).hexdigest())}"
     if hasattr(value, "rvs"):  # a joint distribution, whose text would be its address
         drawn = value.rvs(size=8, random_state=np.random.default_rng(0))
