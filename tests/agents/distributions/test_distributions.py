@@ -145,7 +145,7 @@ def test_shapes(source, regular, mhr):
 
 
 CATALOGUE = dict(each for each in distcont + distdiscrete if isinstance(each[0], str))
-CATALOGUE |= {"ksone": (20,)}
+CATALOGUE |= {"ksone": (20,), "trapz": CATALOGUE["trapezoid"]}  # an alias in SciPy 1.15
 REFUSED = {"levy_stable", "studentized_range", "vonmises"}
 NO_MEAN = {"alpha", "cauchy", "foldcauchy", "halfcauchy", "kappa3", "landau", "levy", "skewcauchy"}
 

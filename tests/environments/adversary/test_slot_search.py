@@ -17,7 +17,7 @@ def market(bidders, slots, each, seed=0):
 def play(constraint, objective, budget, trials, **keys):
     arrivals = {"objective": objective, "search_budget": budget}
     auction = auction_of(point_of(constraint, arrivals=arrivals, **keys), trials)
-    played = auction.play("batch")
+    played = auction.play_in_batch()
     totals = played.sales.totals(auction.draws.values)
     return auction, totals[["welfare", "revenue"].index(objective)], played.exact
 
