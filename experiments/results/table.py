@@ -48,9 +48,15 @@ def _rows(tally: Tally) -> Iterator[Cells]:
             "truthful": mechanism.rule.truthful,
             "note": guarantee.note,
             "kind": str(mechanism.kind),
-            "knows": str(mechanism.knows),
+            "knows": _knows(mechanism, tally),
             "standing": str(guarantee.standing or ""),
         }
+
+
+def _knows(mechanism: Mechanism, tally: Tally) -> str:
+    """In a replay, the log's own past stands in for the distributions."""
+    learns = mechanism.knows.distributions and isinstance(tally.point.plan, Replay)
+    return "earlier bids" if learns else str(mechanism.knows)
 
 
 def _what_ran(mechanism: Mechanism) -> Cells:

@@ -282,3 +282,10 @@ def test_a_log_whose_index_changed_is_not_resumed(folder):
     replay([1, 1, 2, 2, 3, 3], resume=True)
     with pytest.raises(InputError, match="changed"):
         replay([1, 2, 1, 2, 3, 3], resume=True)
+
+
+def test_a_learned_reserve_needs_only_the_earlier_bids():
+    frame = pd.DataFrame({"lot": [1, 1, 2, 2, 3, 3], "bid": [1, 2, 3, 4, 5, 6]})
+    log = {"file": frame, "auction": "lot", "bid": "bid", "warmup": 1}
+    table = run(log=log, mechanisms=[{"policy": "second-price", "reserve": "monopoly"}]).table
+    assert list(table.knows) == ["earlier bids", "nothing", "the future"]
