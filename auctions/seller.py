@@ -31,6 +31,8 @@ class Seller:
         """Quote each bidder of one buyer's menu, and sell the one that leaves the buyer most."""
         visits = [self._offer(bidder, answer) for bidder in menu]
         chosen = _choice(visits)
+        if chosen is None and not self.pricer.hears_losers:
+            return visits
         return [self._sell(each) if each is chosen else self._pass_over(each) for each in visits]
 
     def foresee(self, menu: Sequence[int], answer: Answer) -> Visit | None:
@@ -64,5 +66,5 @@ class Seller:
 
 
 def _choice(offers: list[Visit]) -> Visit | None:
-    accepted = (visit for visit in offers if visit.reached_policy)
-    return max(accepted, key=lambda visit: visit.bid - visit.payment, default=None)
+    accepted = [visit for visit in offers if visit.reached_policy]
+    return max(accepted, key=lambda visit: visit.bid - visit.payment) if accepted else None

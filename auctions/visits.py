@@ -26,6 +26,9 @@ class Outcome(StrEnum):
     LOST = "lost"
 
 
+_COMMITTED = frozenset((Outcome.WON, Outcome.BELOW_LAZY_RESERVE, Outcome.REFUSED))
+
+
 class Visit(NamedTuple):
     """What happened to one bidder, as an order of your own sees it in `history`.
 
@@ -57,4 +60,4 @@ class Visit(NamedTuple):
     @property
     def reached_policy(self) -> bool:
         """Whether the policy was asked to commit, which is what changes its state."""
-        return self.outcome in (Outcome.WON, Outcome.BELOW_LAZY_RESERVE, Outcome.REFUSED)
+        return self.outcome in _COMMITTED

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Generator, Sequence
+from collections.abc import Callable, Generator, Sequence, Set
 from typing import NamedTuple
 
 import simpy
@@ -44,9 +44,7 @@ class _Alarm(simpy.Event):
 class Market(ABC):
     """The horizon closes the door: whoever has arrived by then, or exactly then, is let in."""
 
-    def __init__(
-        self, constraint: Constraint, timetable: Timetable, absent: Container[int]
-    ) -> None:
+    def __init__(self, constraint: Constraint, timetable: Timetable, absent: Set[int]) -> None:
         self._constraint, self._timetable, self._absent = constraint, timetable, absent
         self._env = simpy.Environment()
         self._history: list[Visit] = []
@@ -78,7 +76,7 @@ class Market(ABC):
         self._stays[place] = Stay(buyer, arrived, waited, self._env.now, visits)
 
     def _is_absent(self, buyer: int) -> bool:
-        return any(bidder in self._absent for bidder in self._constraint.menu(buyer))
+        return bool(self._absent) and not self._absent.isdisjoint(self._constraint.menu(buyer))
 
     def _wait(
         self, place: int, event: simpy.Event, rank: int
@@ -103,7 +101,7 @@ class PostedMarket(Market):
         self,
         constraint: Constraint,
         timetable: Timetable,
-        absent: Container[int],
+        absent: Set[int],
         seller: Seller,
         answer: Answer,
     ) -> None:
@@ -129,9 +127,7 @@ class SealedMarket(Market):
     A buyer who is still there then has no visits yet: the rule settles those.
     """
 
-    def __init__(
-        self, constraint: Constraint, timetable: Timetable, absent: Container[int]
-    ) -> None:
+    def __init__(self, constraint: Constraint, timetable: Timetable, absent: Set[int]) -> None:
         super().__init__(constraint, timetable, absent)
         self._decided, self._closing = self._env.event(), False
         self._to_come = sum(not self._is_absent(buyer) for buyer in range(constraint.buyers))

@@ -149,7 +149,7 @@ class SealedAuction(Auction):
 
     def _lowest_heard(self, trial: int, rising: list[int]) -> list[int]:
         """The lowest buyers get the places that are heard. That is likely, not proved, worst."""
-        stays = SealedMarket(self.constraint, self._times[trial], ()).run(in_sequence(rising))
+        stays = SealedMarket(self.constraint, self._times[trial], set()).run(in_sequence(rising))
         places = sorted(range(len(stays)), key=lambda place: bool(stays[place].visits))
         return [buyer for _, buyer in sorted(zip(places, rising, strict=True))]
 
