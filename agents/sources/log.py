@@ -11,10 +11,12 @@ from agents.distributions.base import Distribution, Support
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.points import Points
 from agents.sources.population import Population
-from agents.support.compiled import Flags, Floats, Ints
+from agents.support.compiled import Flags, Floats, Ints, routine
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
 from agents.support.uniforms import uniforms
+
+NO_NEGATIVE_INDICES = True
 
 _FEWEST_FOR_BANDS, _MOST_BANDS = 2000, 1 << 16
 
@@ -59,8 +61,9 @@ class History(Distribution):
         return self._log.bids[self._span]
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
-        bids = self.bids
-        return bids[(uniforms(rng, size) * len(bids)).astype(np.int64)]
+        drawn = uniforms(rng, size)
+        _pick(self.bids, drawn.reshape(-1))
+        return drawn
 
     def _tabulate(self) -> SurvivalCurve:
         return Points(self.bids).curve
@@ -87,6 +90,13 @@ class History(Distribution):
     @property
     def fingerprint(self) -> str:
         return f"{self._log.digest} {self._span}"
+
+
+@routine
+def _pick(bids: Floats, shares: Floats) -> None:
+    """Replace each share, from 0 to 1, with the bid that far along."""
+    for index in range(len(shares)):
+        shares[index] = bids[int(shares[index] * len(bids))]
 
 
 def _hopeful_prices(bids: Floats) -> tuple[Floats, int]:
