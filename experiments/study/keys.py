@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from agents.support.errors import match_name
+from agents.support.errors import InputError, match_name
 from auctions import catalogue
 from auctions.reserves import RESERVES
 from environments.conditions import OBJECTIVES, SEARCH_BUDGET
@@ -54,7 +54,10 @@ class SplitKeys(Model):
 
 
 def _reserve_name(given: object) -> object:
-    return match_name(given, RESERVES, "reserve") if isinstance(given, str) else given
+    try:
+        return match_name(given, RESERVES, "reserve") if isinstance(given, str) else given
+    except InputError as error:
+        raise InputError(f"{error} Or give a number, without quotes.") from None
 
 
 class MechanismKeys(Model):

@@ -107,6 +107,7 @@ def graph(**keys):
         ({"values": {"distributon": "expon"}}, "Did you mean 'distribution'"),
         ({"values": {"distribution": "expon", "points": [1]}}, "exactly one"),
         ({"mechanisms": [{"policy": "exchnage"}]}, r"mechanisms\[0\]: .*Did you mean 'exchange'"),
+        ({"mechanisms": [{"reserve": "0.5"}]}, "a number, without quotes"),
         ({"mechanisms": [{"reserve": "lazzy"}]}, r"mechanisms\[0\].reserve: .*'lazy'"),
         ({"mechanisms": [{"name": "VCG"}]}, "already called"),
         ({"mechanisms": [{"policy": "mine.py:policy"}]}, "unknown policy"),
