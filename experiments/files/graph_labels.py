@@ -34,8 +34,13 @@ def labelled(ends: Sequence[tuple[Cell, Cell]], notices: list[str]) -> list[Edge
     names = sorted({each for each in node.values() if isinstance(each, str)})
     if 0 < len(names) < len(node) / 4:
         notices.append(f"{names[0]!r} was read as a node, though most are numbers.")
-    for folded, count in Counter(name.casefold() for name in names).most_common(1):
+    for folded, count in Counter(map(_loosely, names)).most_common(1):
         if count > 1:
-            alike = [name for name in names if name.casefold() == folded]
+            alike = [name for name in names if _loosely(name) == folded]
             notices.append(f"{alike[0]!r} and {alike[1]!r} were read as different nodes.")
     return [(node[one], node[other]) for one, other in ends]
+
+
+def _loosely(name: str) -> str:
+    """Without what a typist may vary: letter case, wide letters and closing punctuation."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:") or name
