@@ -23,6 +23,7 @@ from experiments.files.numbers import (
     is_missing,
     is_number,
     require_result,
+    stands_for_a_bid,
 )
 from experiments.files.pooling import require_one_currency, unlike_goods
 from experiments.files.rows import FileKeys, Row, usual_width
@@ -124,7 +125,7 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
     for start, row in enumerate(rows):
         cells = row.cells if column is None else [row.cell(column)]
         after_header = start > 0 and 1 < width <= min(rows[start - 1].filled, row.filled)
-        if after_header or any(map(_stands_for_a_bid, cells)):
+        if after_header or any(map(stands_for_a_bid, cells)):
             break
     else:
         raise InputError("it holds no numbers. Check `column`, `delimiter` and `sheet`.")
@@ -152,10 +153,6 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
     if keys.header is None and not named:
         notices += numbers_as_names(rows[start:], table.is_sheet)
     return table._replace(rows=rows[start:], header=header if named else None)
-
-
-def _stands_for_a_bid(cell: Cell) -> bool:
-    return is_number(cell) or is_failed_formula(cell) or (cell != "" and is_missing(cell))
 
 
 def _bid_column(table: Table, keys: BidKeys, notices: list[str], taken: set[int]) -> int:

@@ -16,7 +16,7 @@ from experiments.files.delimited import HEAD_LINES
 from experiments.files.formats import table_format
 from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.log_parser import read_regular
-from experiments.files.numbers import is_failed_formula, is_missing, is_number
+from experiments.files.numbers import is_number, stands_for_a_bid
 from experiments.files.rows import FileKeys, Row
 from experiments.files.table import Table, read_table
 from experiments.files.text import decode
@@ -59,10 +59,7 @@ def _below_titles(table: Table, keys: FileKeys, bid: str | int) -> Table:
     column = bid - table.margin - 1 if isinstance(bid, int) and bid > table.margin else None
     for start, row in enumerate(rows):  # noqa: B007
         cells = row.cells if column is None else row.cells[column : column + 1]
-        if row.filled > 1 and any(
-            is_number(cell) or is_failed_formula(cell) or (cell != "" and is_missing(cell))
-            for cell in cells
-        ):
+        if row.filled > 1 and any(map(stands_for_a_bid, cells)):
             break
     else:
         raise InputError("it holds no bids. Check `bid`, `delimiter` and `sheet`.")

@@ -147,3 +147,7 @@ def _readings(cell: str) -> tuple[str, str, str]:
         for mark, group in (".,", ",.")
     )
     return with_point, with_comma, {"USD": "$", "US$": "$", "EUR": "€"}.get(currency, currency)
+
+
+def stands_for_a_bid(cell: Cell) -> bool:
+    return is_number(cell) or is_failed_formula(cell) or (cell != "" and is_missing(cell))
