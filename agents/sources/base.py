@@ -43,3 +43,9 @@ class Source(Protocol):
 
     def present(self, rng: np.random.Generator, trials: int) -> Flags:
         """Who takes part in each trial. It is asked only if there is a `turnout`."""
+
+
+def mean_turnout(source: Source | None) -> float:
+    """The share of the bidders who are expected to take part."""
+    turnout = None if source is None else source.turnout
+    return 1.0 if turnout is None else float(turnout.mean())

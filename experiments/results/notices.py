@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
-from agents.sources.base import Source
+from agents.sources.base import Source, mean_turnout
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
-from experiments.study.plan import Plan, Simulation
+from experiments.study.plan import Simulation
 from experiments.study.study import Study
 
 _MOST_REGRET = 0.005
@@ -30,16 +30,11 @@ def _rare_values(tallies: Sequence[Tally]) -> Iterator[str]:
         plan = tally.point.plan
         for population in plan.populations if isinstance(plan, Simulation) else ():
             for distribution, bidders in population.bidders_by_distribution.items():
-                drawn = (bidders * _turnout(plan), tally.trials)
+                drawn = (bidders * mean_turnout(plan.source), tally.trials)
                 fewest[distribution] = min(fewest.get(distribution, drawn), drawn, key=math.prod)
     for distribution, drawn in fewest.items():
         if drawn[0] and (notice := rare_values_notice(distribution, *drawn)):
             yield notice
-
-
-def _turnout(plan: Plan) -> float:
-    turnout = None if plan.source is None else plan.source.turnout
-    return 1.0 if turnout is None else float(turnout.mean())
 
 
 def _of_point(tally: Tally) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from agents.sources.base import mean_turnout
 from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
 from experiments.running import moments
@@ -77,7 +78,6 @@ def _queueing(mechanism: Mechanism, total: Floats) -> list[float]:
     """Over the buyers who take part. Those who come late never wait."""
     if mechanism.conditions.timing is None:
         return [math.nan] * len(_QUEUEING)
-    turnout = None if mechanism.source is None else mechanism.source.turnout
-    came = 1.0 if turnout is None else float(turnout.mean()) or math.nan
+    came = mean_turnout(mechanism.source) or math.nan
     unserved, late, wait = total[moments.UNSERVED : moments.WAIT + 1] / came
     return [unserved, late, wait / (1 - late or math.nan)]
