@@ -1,5 +1,6 @@
 """What happened to one bidder in one auction."""
 
+import math
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -61,3 +62,8 @@ class Visit(NamedTuple):
     def reached_policy(self) -> bool:
         """Whether the policy was asked to commit, which is what changes its state."""
         return self.outcome in _COMMITTED
+
+
+def unserved(bidder: int, outcome: Outcome) -> Visit:
+    """The visit of a bidder who never heard a price or made a bid."""
+    return Visit(bidder, math.nan, math.inf, math.nan, outcome)

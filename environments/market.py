@@ -10,7 +10,7 @@ from simpy.events import NORMAL, EventPriority
 
 from auctions.constraints.base import Constraint
 from auctions.seller import Answer, Seller
-from auctions.visits import Outcome, Visit
+from auctions.visits import Outcome, Visit, unserved
 from environments.timing import Timetable
 
 Process = Generator[simpy.Event, object, None]
@@ -89,7 +89,7 @@ class Market(ABC):
         return min(self._env.now - joined, patience)
 
     def _unserved(self, menu: Sequence[int], outcome: Outcome) -> list[Visit]:
-        visits = [Visit(bidder, math.nan, math.inf, math.nan, outcome) for bidder in menu]
+        visits = [unserved(bidder, outcome) for bidder in menu]
         self._history += visits
         return visits
 

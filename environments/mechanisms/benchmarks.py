@@ -17,7 +17,7 @@ from auctions.rule import Setting
 from auctions.sealed.base import SealedRule
 from auctions.sealed.myerson import Myerson
 from auctions.sealed.second_price import SecondPrice
-from auctions.visits import Outcome, Visit
+from auctions.visits import Outcome, unserved
 from environments.conditions import Conditions
 from environments.market import Stay
 from environments.mechanisms.auction import Held
@@ -120,6 +120,6 @@ class _WithoutMarket(SealedAuction):
             for buyer in range(self.constraint.buyers):
                 whole = Stay(buyer, math.nan, math.nan, math.nan, [])
                 for visit in self._settled(whole, trial, self.bids[trial], paid).visits:
-                    away = Visit(visit.bidder, math.nan, math.inf, math.nan, Outcome.ABSENT)
+                    away = unserved(visit.bidder, Outcome.ABSENT)
                     stays.append(whole._replace(visits=[away if visit.bidder in absent else visit]))
             yield Held(sorted(stays, key=lambda stay: stay.visits[0].bidder))
