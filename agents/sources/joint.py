@@ -1,7 +1,6 @@
 """All the bidders' values drawn together: whole rows of a table, or from a joint sampler."""
 
 import contextlib
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,11 +8,11 @@ from scipy import stats
 
 from agents.distributions.base import Distribution
 from agents.distributions.points import Points
+from agents.distributions.sampler import Sampler
 from agents.sources.population import Population
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user, counted, name_of
 
-Sampler = Callable[[np.random.Generator, int], object]
 _PILOT_NUMBERS, _FEWEST_PILOT_ROWS, _MOST_PILOT_ROWS = 1 << 23, 1 << 10, 1 << 18
 
 

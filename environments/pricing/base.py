@@ -8,6 +8,8 @@ from environments.bids import Bids
 from environments.conditions import Conditions
 from environments.orders import Orders
 
+MOST_BIDDERS_IN_SIMPY = 2000
+
 
 class Pricing(ABC):
     is_slow_in_simpy = False

@@ -21,9 +21,8 @@ from auctions.sales import Sales
 from auctions.ties import all_ranked
 from environments.bids import Bids, face
 from environments.orders import Orders
+from environments.pricing.base import MOST_BIDDERS_IN_SIMPY
 from environments.pricing.listed import ListPricing, sell
-
-_MOST_BIDDERS_IN_SIMPY = 2000
 
 
 def fixed_pricing(policy: FixedPolicy, prices: Prices, trials: int) -> ListPricing:
@@ -51,7 +50,7 @@ class _GreedyPricing(ListPricing):
 
     @property
     def is_slow_in_simpy(self) -> bool:  # type: ignore[override]
-        return self._constraint.bidders > _MOST_BIDDERS_IN_SIMPY
+        return self._constraint.bidders > MOST_BIDDERS_IN_SIMPY
 
     def pricer(self, trial: int) -> Pricer:
         ranked = all_ranked(self.prices.price[trial], self.prices.tie[trial])

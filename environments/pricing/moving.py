@@ -13,15 +13,13 @@ from environments.adversary.trying import worst_of_tried
 from environments.bids import Bids, face
 from environments.conditions import Conditions
 from environments.orders import Orders
-from environments.pricing.base import CompiledPricing
-
-_MOST_BIDDERS_IN_SIMPY = 2000
+from environments.pricing.base import MOST_BIDDERS_IN_SIMPY, CompiledPricing
 
 
 class MovingPricing(CompiledPricing):
     def __init__(self, policy: MovingPolicy, evidence: Evidence) -> None:
         self._policy, self._evidence = policy, evidence
-        self.is_slow_in_simpy = policy.constraint.bidders > _MOST_BIDDERS_IN_SIMPY
+        self.is_slow_in_simpy = policy.constraint.bidders > MOST_BIDDERS_IN_SIMPY
 
     def pricer(self, trial: int) -> Pricer:
         return _OneAuction(self._policy.start(self._evidence, np.array([trial])))

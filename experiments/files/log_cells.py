@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
@@ -15,8 +14,6 @@ from experiments.files.arrays import Distinct, LogTable, Values, distinct
 from experiments.files.columns import cell_text, kept_numbers
 from experiments.files.dates import read_moments
 from experiments.files.numbers import MISSING, Cell, is_missing, is_number, require_result
-
-Flags = NDArray[np.bool_]
 
 
 class Labels(NamedTuple):

@@ -4,9 +4,10 @@ from matplotlib.axes import Axes
 
 from agents.support.errors import InputError, match_name
 from experiments.reporting.answer.contest import Contests
-from experiments.reporting.charts.gallery import MEASURES, OF_A_PANEL, Gallery, panel_chart
+from experiments.reporting.charts.gallery import OF_A_PANEL, Gallery, panel_chart
 from experiments.reporting.charts.panels import Panels, Where
 from experiments.reporting.drawing.on_axes import draw
+from experiments.reporting.wording import MEASURES
 from experiments.results.findings import Findings
 
 _NEEDS = {

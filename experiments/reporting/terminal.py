@@ -115,8 +115,8 @@ def _print_ranking(console: Console, digest: Digest) -> None:
 
 def _print_rows(console: Console, digest: Digest) -> None:
     rows = digest.excerpt(_MOST_ROWS)
-    main = [Column(measure, partial(_mean, measure)) for measure in ("revenue", "welfare")]
-    for measure in ("revenue", "welfare"):
+    main = [Column(measure, partial(_mean, measure)) for measure in wording.MEASURES]
+    for measure in wording.MEASURES:
         main += [
             Column(f"{measure} ratio", partial(wording.with_interval, column=f"{measure}_ratio")),
             Column("bound", partial(_bound, measure)),

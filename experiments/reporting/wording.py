@@ -12,6 +12,9 @@ from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
 from experiments.running.moments import Z_95
 from experiments.study import labels
 
+MEASURES = ("revenue", "welfare")
+"""In the order in which reports show them."""
+
 Row = Mapping[Hashable, Any]
 """A row of a table, whose cells are of every type."""
 

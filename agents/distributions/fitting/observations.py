@@ -6,13 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from agents.distributions.points import Points
-from agents.support.compiled import Floats, Ints
-
-Flags = NDArray[np.bool_]
+from agents.support.compiled import Flags, Floats, Ints
 
 
 class Empirical(NamedTuple):

@@ -9,9 +9,7 @@ from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import grouped
-from experiments.reporting.wording import Row
-
-_MEASURES = ("revenue", "welfare")
+from experiments.reporting.wording import MEASURES, Row
 
 
 class Summary(NamedTuple):
@@ -30,7 +28,7 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
     for own in grouped((row for row in rows if row["kind"] != Kind.BENCHMARK), "mechanism"):
         shares = [
             f"{span} of {targets[measure]} {measure}"
-            for measure in _MEASURES
+            for measure in MEASURES
             if measure in targets and (span := _shares(own, f"{measure}_ratio"))
         ]
         earned = f"reached {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
@@ -69,13 +67,13 @@ def _known(rows: Sequence[Row], column: str) -> list[float]:
 
 def _guarantees(own: Sequence[Row]) -> Iterator[str]:
     marked = [
-        {**row, "bounded": tuple(math.isnan(row[f"{m}_guarantee"]) for m in _MEASURES)}
+        {**row, "bounded": tuple(math.isnan(row[f"{m}_guarantee"]) for m in MEASURES)}
         for row in own
     ]
     for alike in grouped(marked, "note", "standing", "bounded"):
         bounds = [
             f"{span} of the best {measure}"
-            for measure in _MEASURES
+            for measure in MEASURES
             if (span := _shares(alike, f"{measure}_guarantee"))
         ]
         where = "" if len(alike) == len(own) else f" at {len(alike)} of {len(own)} sweep points"

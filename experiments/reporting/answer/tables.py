@@ -7,9 +7,7 @@ from typing import NamedTuple
 from environments.mechanisms.base import Kind
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest
-from experiments.reporting.wording import Row, number
-
-_MEASURES = ("revenue", "welfare")
+from experiments.reporting.wording import MEASURES, Row, number
 
 
 class Column(NamedTuple):
@@ -55,8 +53,8 @@ def ranking_columns(rows: Sequence[Row]) -> list[Column]:
 
 def table_columns(rows: Sequence[Row], swept: Sequence[str]) -> list[Column]:
     columns = [*(_swept(key, rows[0]) for key in swept), Column("Mechanism", wording.flagged)]
-    columns += [*map(_mean, _MEASURES), *map(_lift, _MEASURES)]
-    for measure in _MEASURES:
+    columns += [*map(_mean, MEASURES), *map(_lift, MEASURES)]
+    for measure in MEASURES:
         columns += _against_benchmark(measure)
     columns += [
         Column("Winners", lambda row: number(row["winners"], 3), _value("winners")),

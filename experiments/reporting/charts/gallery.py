@@ -9,11 +9,10 @@ from experiments.reporting.charts.panels import Panel, Panels
 from experiments.reporting.charts.replay import replay_charts
 from experiments.reporting.charts.tradeoff import tradeoff_chart
 from experiments.reporting.drawing.chart import Chart
-from experiments.reporting.wording import Row
+from experiments.reporting.wording import MEASURES, Row
 from experiments.results.findings import Findings
 
 MOST_PANELS, _MOST_BARS = 12, 80
-MEASURES = ("revenue", "welfare")
 OF_A_PANEL = (
     "revenue", "welfare", "revenue_lift", "welfare_lift", "revenue_ratio", "welfare_ratio",
     "tradeoff",
