@@ -1,4 +1,4 @@
-"""What release 1.0.0 promised. The files in `stored` were written by it, and never change."""
+"""What the releases promised. The files in `stored` were written by them, and never change."""
 
 import importlib
 import json
@@ -16,9 +16,9 @@ NAMES = {
     "agents": "Distribution InputError Mixture Points UserCodeError as_distribution from_cdf "
     "from_density from_quantile from_sampler named",
     "auctions": "Cographic Constraint Graphic Laminar Linear Matching OracleMatroid Partition "
-    "SingleItem Transversal TruncatedPartition Uniform UnitDemand",
+    "SingleItem Transversal TruncatedPartition Uniform UnitDemand vectorized",
     "environments": "Outcome TrialView Visit",
-    "experiments": "InputError Results SamplePath audit certify describe load paper "
+    "experiments": "InputError Results SamplePath audit certify describe fit load paper "
     "plot_distribution plot_ratio plot_revenue plot_timeline plot_tradeoff plot_welfare run "
     "stress trace two_bin_game",
 }
@@ -31,6 +31,8 @@ def stored(pattern):
 def assert_same_numbers(table, path):
     saved = pd.read_csv(path)
     columns = ["mechanism", *saved.select_dtypes("number").dropna(axis=1, how="all").columns]
+    if "reserve" in columns:  # its empty cells are text in a table, and missing in a CSV file
+        table = table.assign(reserve=pd.to_numeric(table["reserve"]))
     pd.testing.assert_frame_equal(table[columns], saved[columns], check_dtype=False, rtol=1e-9)
 
 
