@@ -1,10 +1,10 @@
 """Every rule in `posted` and `sealed` that has an entry, by name."""
 
 from agents.support.errors import InputError, match_name
+from agents.support.registry import by_name, classes_in
 from auctions import posted, sealed
 from auctions.constraints.base import Constraint
-from auctions.registry import by_name, classes_in
-from auctions.rule import Entry, Rule
+from auctions.rules.rule import Entry, Rule
 
 
 def entry_of(rule: type[Rule]) -> Entry:

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from experiments import run
 from experiments.files.bids import BidKeys
 from experiments.study import keys
-from experiments.study.log import ReplayKeys
+from experiments.study.replay import ReplayKeys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
-from auctions.sales import Sales
+from auctions.batch.sales import Sales
 
 MOST_BIDDERS = 1_000_000
 

@@ -9,7 +9,7 @@ import numpy as np
 from agents.support.compiled import Ints, routine, step
 from auctions.constraints.edges import Edges, number_vertices
 from auctions.constraints.matroid import Basis, Matroid, empty_basis
-from auctions.price_list import FOREST, Resources, unit_resources
+from auctions.offers.price_list import FOREST, Resources, unit_resources
 
 NO_NEGATIVE_INDICES = True
 

@@ -10,7 +10,7 @@ from agents.support.compiled import Ints, kernel
 from agents.support.errors import InputError, located, match_name
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
-from auctions.price_list import NESTED, Resources
+from auctions.offers.price_list import NESTED, Resources
 
 NO_NEGATIVE_INDICES = True
 

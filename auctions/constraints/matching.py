@@ -8,10 +8,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from agents.support.compiled import Floats, Ints
+from auctions.batch.sales import Sales, no_sales
 from auctions.constraints.base import Constraint
 from auctions.constraints.edges import Edges, number_vertices
-from auctions.price_list import MATCHING, Resources, unit_resources
-from auctions.sales import Sales, no_sales
+from auctions.offers.price_list import MATCHING, Resources, unit_resources
 from auctions.solvers.adjacency import adjacency
 from auctions.solvers.bipartite import bipartite_optimum
 from auctions.solvers.blossom import general_optimum

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints, routine
+from auctions.batch.sales import Sales, no_sales
+from auctions.batch.sorting import descending
 from auctions.constraints.base import Constraint
-from auctions.price_list import Resources
-from auctions.sales import Sales, no_sales
-from auctions.sorting import descending
+from auctions.offers.price_list import Resources
 
 NO_NEGATIVE_INDICES = True
 

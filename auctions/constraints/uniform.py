@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine, step
+from auctions.batch.sales import NOBODY, Sales, no_sales
+from auctions.batch.sorting import kth_largest
+from auctions.batch.ties import beats
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
-from auctions.sales import NOBODY, Sales, no_sales
-from auctions.sorting import kth_largest
-from auctions.ties import beats
 
 NO_NEGATIVE_INDICES = True
 

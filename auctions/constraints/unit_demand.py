@@ -7,10 +7,10 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
+from auctions.batch.sales import Sales, no_sales
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from auctions.constraints.edges import Edges, number_sides
 from auctions.constraints.matching import Matching
-from auctions.sales import Sales, no_sales
 from auctions.solvers.bipartite import bipartite_optimum
 
 

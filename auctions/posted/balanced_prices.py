@@ -6,21 +6,21 @@ weight that can still be added. The expectation is estimated on one fixed set of
 
 import numpy as np
 
-from auctions import fits
+from auctions.batch.draws import stream
 from auctions.constraints.matroid import Matroid
-from auctions.draws import stream
-from auctions.evidence import Evidence
-from auctions.knowledge import DISTRIBUTIONS
+from auctions.offers.pricers import Pricer, Pricers
 from auctions.posted.base import PythonPolicy
-from auctions.pricers import Pricer, Pricers
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import (
     BY_COMPUTING,
     KLEINBERG,
     Caveat,
     Proof,
     Standing,
 )
-from auctions.rule import Entry, Setting
+from auctions.rules.rule import Entry, Setting
 
 DRAWS = 1000
 _MOST_REMEMBERED = 2_000_000

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints
-from auctions.evidence import Evidence
-from auctions.price_list import PriceList
-from auctions.pricers import Pricers
-from auctions.rule import Rule
-from auctions.ties import LOSES_TIES
+from auctions.batch.ties import LOSES_TIES
+from auctions.offers.price_list import PriceList
+from auctions.offers.pricers import Pricers
+from auctions.rules.evidence import Evidence
+from auctions.rules.rule import Rule
 
 
 class Prices(NamedTuple):

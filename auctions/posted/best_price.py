@@ -7,16 +7,16 @@ curves. Between two knots every bidder's chance of buying is linear, and revenue
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions import fits
+from auctions.batch.sample_sets import checked_samples, pooled
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
-from auctions.knowledge import Knowledge
 from auctions.posted.base import Prices
 from auctions.posted.demand import Demand
 from auctions.posted.one_price import OnePrice
-from auctions.reserves import best_prices
-from auctions.rule import Entry, Setting
-from auctions.sample_sets import checked_samples, pooled
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.reserves import best_prices
+from auctions.rules.rule import Entry, Setting
 
 _ROUNDING = 1e-13
 _PARTS, _ZOOMS = 8, 13

@@ -10,19 +10,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctions import fits
-from auctions.coins import Flips
+from auctions.batch.coins import Flips
 from auctions.constraints.matching import Matching
-from auctions.evidence import Evidence
-from auctions.knowledge import Knowledge
+from auctions.offers.price_list import PriceList, one_price_each
 from auctions.posted.base import ListPolicy
-from auctions.price_list import PriceList, one_price_each
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.proofs import (
     AZAR,
     LazyReduction,
     Proof,
 )
-from auctions.rule import Entry, Setting
+from auctions.rules.rule import Entry, Setting
 from auctions.solvers.bipartite import entry_prices
 
 

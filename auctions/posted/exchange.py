@@ -5,16 +5,16 @@ samples. So a member of that basis must beat its own sample, and any other bidde
 on the circuit that it closes.
 """
 
-from auctions import fits
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import thresholds
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.price_list import thresholds
-from auctions.proofs import BY_COMPARING, PAPER, Proof
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import BY_COMPARING, PAPER, Proof
+from auctions.rules.rule import Entry, Setting
 
 
 class Exchange(FixedPolicy):

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from auctions import fits
-from auctions.evidence import Evidence
-from auctions.knowledge import NOTHING
-from auctions.parameters import checked_amounts
+from agents.support.parameters import checked_amounts
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import NOTHING
+from auctions.rules.rule import Entry, Setting
 
 
 class FixedPrice(FixedPolicy):

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from auctions import fits
-from auctions.knowledge import DISTRIBUTIONS
 from auctions.posted.one_price import OnePrice
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import (
     BY_COMPUTING,
     KLEINBERG,
     Proof,
 )
-from auctions.rule import Entry, Setting
+from auctions.rules.rule import Entry, Setting
 
 
 class HalfMaxPrice(OnePrice):

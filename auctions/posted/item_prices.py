@@ -3,11 +3,11 @@
 import numpy as np
 
 from auctions.constraints.unit_demand import UnitDemand
-from auctions.fits import Fit
-from auctions.knowledge import DISTRIBUTIONS
 from auctions.posted.matching_shares import FromBestMatchings
-from auctions.proofs import Proof
-from auctions.rule import Entry, Setting
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import Proof
+from auctions.rules.rule import Entry, Setting
+from auctions.rules.scopes import Fit
 
 _SOURCE = "Feldman, Gravin and Lucier (2015)"
 

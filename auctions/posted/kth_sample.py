@@ -1,17 +1,17 @@
 """k identical units, all priced at the k-th largest sample."""
 
-from auctions import fits
+from auctions.batch.sorting import kth_largest
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import PriceList, one_price_for_all, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.price_list import PriceList, one_price_for_all, thresholds
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import (
     BY_COMPARING,
     Proof,
 )
-from auctions.rule import Entry
-from auctions.sorting import kth_largest
+from auctions.rules.rule import Entry
 
 _SOURCE = "Nuti and Westbrook (2024)"
 

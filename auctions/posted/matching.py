@@ -7,19 +7,19 @@
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
-from auctions import fits
+from auctions.batch.sorting import ascending
 from auctions.constraints.matching import Matching
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import PriceList, one_price_each, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.price_list import PriceList, one_price_each, thresholds
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import (
     PAPER,
     LazyReduction,
     Proof,
 )
-from auctions.rule import Entry
-from auctions.sorting import ascending
+from auctions.rules.rule import Entry
 
 
 class GreedyMatching(ListPolicy):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats
+from auctions.batch.draws import stream
+from auctions.batch.sales import NOBODY
 from auctions.constraints.matching import Matching
-from auctions.draws import stream
-from auctions.evidence import Evidence
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.proofs import Caveat, Standing
-from auctions.sales import NOBODY
+from auctions.rules.evidence import Evidence
+from auctions.rules.proofs import Caveat, Standing
 
 _FEWEST_DRAWS, _MOST_DRAWS = 128, 1 << 18
 _VALUES_IN_ALL, _VALUES_AT_ONCE = 1 << 21, 1 << 18

@@ -1,12 +1,12 @@
 """One item, priced at the largest sample."""
 
-from auctions import fits
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import PriceList, one_price_for_all, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.price_list import PriceList, one_price_for_all, thresholds
-from auctions.proofs import BY_COMPARING, Proof
-from auctions.rule import Entry
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import BY_COMPARING, Proof
+from auctions.rules.rule import Entry
 
 _SOURCE = "Rubinstein, Wang and Weinberg (2020)"
 

@@ -2,14 +2,14 @@
 
 import math
 
-from auctions import fits
-from auctions.knowledge import DISTRIBUTIONS
 from auctions.posted.one_price import OnePrice
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import (
     BY_COMPUTING,
     Proof,
 )
-from auctions.rule import Entry, Setting
+from auctions.rules.rule import Entry, Setting
 
 _SOURCE = "Samuel-Cahn (1984)"
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from auctions.evidence import Evidence
+from auctions.batch.ties import LOSES_TIES
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.proofs import Caveat, Standing
-from auctions.ties import LOSES_TIES
+from auctions.rules.evidence import Evidence
+from auctions.rules.proofs import Caveat, Standing
 
 
 class OnePrice(FixedPolicy):

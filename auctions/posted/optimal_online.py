@@ -10,14 +10,14 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel
 from agents.support.errors import InputError, match_name
-from auctions import fits
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
-from auctions.knowledge import Knowledge
 from auctions.posted.base import Arrivals, MovingPolicy, MovingPrices, Prices
 from auctions.posted.induction import column, columns, worth_of_keeping
-from auctions.proofs import Caveat, Proof, Standing
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.proofs import Caveat, Proof, Standing
+from auctions.rules.rule import Entry, Setting
 
 Objective = Literal["welfare", "revenue"]
 

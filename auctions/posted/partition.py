@@ -7,17 +7,17 @@ Any one bidder from each part must be feasible. If that keeps 1/factor of the op
 import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints, kernel
-from auctions import fits
+from auctions.batch.ties import beats
 from auctions.constraints.matroid import Matroid
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
 from auctions.posted.base import ListPolicy
-from auctions.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
-from auctions.proofs import BY_COMPARING, PAPER, Caveat, Proof, Standing
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import BY_COMPARING, PAPER, Caveat, Proof, Standing
+from auctions.rules.rule import Entry, Setting
 from auctions.splits import make_split
 from auctions.splits.user import SplitCode
-from auctions.ties import beats
 
 
 class SellInParts(ListPolicy):

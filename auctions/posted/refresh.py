@@ -18,14 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.support.compiled import Flags, Floats, Ints, kernel
-from auctions import fits
-from auctions.coins import Flips
+from auctions.batch.coins import Flips
 from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
 from auctions.posted.base import Arrivals, MovingPolicy, MovingPrices, Prices
-from auctions.proofs import Caveat, Proof, Standing
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import Caveat, Proof, Standing
+from auctions.rules.rule import Entry, Setting
 
 _SOURCE = "after Abdi, Banihashem, Hajiaghayi and Mittal (2026)"
 _TO_COME, _PASSED, _PICKED = range(3)

@@ -8,23 +8,23 @@ import math
 
 import numpy as np
 
-from auctions import fits
+from auctions.batch.sorting import ascending
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
-from auctions.posted.base import ListPolicy
-from auctions.price_list import (
+from auctions.offers.price_list import (
     FIRST_FREE,
     PriceList,
     same_prices_for_all,
     thresholds,
     unit_resources,
 )
-from auctions.proofs import (
+from auctions.posted.base import ListPolicy
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import (
     AZAR,
 )
-from auctions.rule import Entry
-from auctions.sorting import ascending
+from auctions.rules.rule import Entry
 
 
 class Rehearsal(ListPolicy):

@@ -4,17 +4,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctions import fits
-from auctions.coins import Flips
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.batch.coins import Flips
+from auctions.offers.price_list import NO_OPTION, PriceList
 from auctions.posted.partition import SellInParts
-from auctions.price_list import NO_OPTION, PriceList
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import (
     AZAR,
     Proof,
 )
-from auctions.rule import Entry, Setting
+from auctions.rules.rule import Entry, Setting
 from auctions.splits.user import SplitCode
 
 

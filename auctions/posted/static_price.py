@@ -6,13 +6,13 @@ unit left times their surplus over the price. The two sums bound the best welfar
 
 import numpy as np
 
-from auctions import fits
 from auctions.constraints.uniform import Uniform
-from auctions.knowledge import DISTRIBUTIONS
 from auctions.posted.demand import Demand
 from auctions.posted.one_price import OnePrice
-from auctions.proofs import Proof
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import Proof
+from auctions.rules.rule import Entry, Setting
 
 _SOURCE = "Chawla, Devanur and Lykouris (2020)"
 

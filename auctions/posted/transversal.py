@@ -10,19 +10,25 @@ A lower bid can then win where a higher one loses, so the rule is not truthful.
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
-from auctions import fits
+from auctions.batch.sorting import ascending
 from auctions.constraints.transversal import Transversal
-from auctions.evidence import Evidence
-from auctions.knowledge import ONE_SAMPLE
+from auctions.offers.price_list import (
+    FIRST_BEATEN,
+    FIRST_FREE,
+    PriceList,
+    thresholds,
+    unit_resources,
+)
 from auctions.posted.base import ListPolicy
-from auctions.price_list import FIRST_BEATEN, FIRST_FREE, PriceList, thresholds, unit_resources
-from auctions.proofs import (
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.proofs import (
     BY_COMPARING,
     PAPER,
     Proof,
 )
-from auctions.rule import Entry
-from auctions.sorting import ascending
+from auctions.rules.rule import Entry
 
 
 class _SlotThresholds(ListPolicy):

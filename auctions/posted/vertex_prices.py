@@ -11,11 +11,11 @@ the best matching, so its favourite offer is worth the surpluses of all that are
 import numpy as np
 
 from agents.support.compiled import Floats, Ints
-from auctions import fits
-from auctions.knowledge import DISTRIBUTIONS
 from auctions.posted.matching_shares import FromBestMatchings, Shares
-from auctions.proofs import Proof
-from auctions.rule import Entry, Setting
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.proofs import Proof
+from auctions.rules.rule import Entry, Setting
 
 _SOURCE = "Gravin and Wang (2019)"
 _ROUNDS = 64

@@ -7,12 +7,12 @@ import numpy as np
 
 from agents.sources.base import Source
 from agents.support.compiled import Floats, kernel
-from auctions.draws import NO_BID, Draws
-from auctions.evidence import Evidence
-from auctions.offer import asked, meets
-from auctions.reserves import Reserve
-from auctions.rule import Rule
-from auctions.sales import NOBODY, Sales
+from auctions.batch.draws import NO_BID, Draws
+from auctions.batch.sales import NOBODY, Sales
+from auctions.offers.offer import asked, meets
+from auctions.rules.evidence import Evidence
+from auctions.rules.reserves import Reserve
+from auctions.rules.rule import Rule
 from auctions.sealed.equilibrium import Equilibrium
 
 

@@ -10,13 +10,13 @@ import math
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, step
-from auctions import fits
-from auctions.evidence import Evidence
-from auctions.knowledge import Knowledge
-from auctions.parameters import checked_flag
-from auctions.rule import Entry, Setting
-from auctions.sales import NOBODY, Sales, no_sales
-from auctions.sample_sets import Pools, checked_samples, pooled
+from agents.support.parameters import checked_flag
+from auctions.batch.sales import NOBODY, Sales, no_sales
+from auctions.batch.sample_sets import Pools, checked_samples, pooled
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.rule import Entry, Setting
 from auctions.sealed.base import SealedRule
 
 

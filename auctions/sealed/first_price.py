@@ -10,14 +10,14 @@ from agents.sources.base import Source
 from agents.sources.population import Population
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
-from auctions import fits
+from auctions.batch.draws import Draws
+from auctions.batch.sales import Sales
 from auctions.constraints.uniform import Uniform
-from auctions.draws import Draws
-from auctions.evidence import Evidence
-from auctions.knowledge import NOTHING
-from auctions.reserves import Reserve
-from auctions.rule import Entry, Setting
-from auctions.sales import Sales
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import NOTHING
+from auctions.rules.reserves import Reserve
+from auctions.rules.rule import Entry, Setting
 from auctions.sealed.base import Bidding, SealedRule
 from auctions.sealed.equilibrium import solve
 

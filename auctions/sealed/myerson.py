@@ -9,11 +9,11 @@ With unit demand this treats each (buyer, item) pair as a bidder, which is only 
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions import fits
-from auctions.evidence import Evidence
-from auctions.knowledge import DISTRIBUTIONS
-from auctions.rule import Entry, Setting
-from auctions.sales import Sales
+from auctions.batch.sales import Sales
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import DISTRIBUTIONS
+from auctions.rules.rule import Entry, Setting
 from auctions.sealed.base import SealedRule
 
 

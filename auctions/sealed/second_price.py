@@ -5,12 +5,12 @@
 """
 
 from agents.support.compiled import Floats
-from auctions import fits
-from auctions.evidence import Evidence
-from auctions.knowledge import NOTHING
-from auctions.proofs import Proof, Values
-from auctions.rule import Entry
-from auctions.sales import Sales
+from auctions.batch.sales import Sales
+from auctions.rules import scopes as fits
+from auctions.rules.evidence import Evidence
+from auctions.rules.knowledge import NOTHING
+from auctions.rules.proofs import Proof, Values
+from auctions.rules.rule import Entry
 from auctions.sealed.base import SealedRule
 
 _ONE_SAMPLE = "Dhangwatnotai, Roughgarden and Yan (2015)"

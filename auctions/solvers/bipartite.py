@@ -1,6 +1,7 @@
 """The heaviest bipartite matching of each trial, with the weights at which edges leave or enter."""
 
 from agents.support.compiled import Flags, Floats, Ints, routine
+from auctions.batch.ties import LOSES_TIES
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.cycles import MOST_EDGES, critical_weights, cycle_workspace
 from auctions.solvers.hungarian import (
@@ -21,7 +22,6 @@ from auctions.solvers.pairs import (
     least_winning_weight,
     to_pairs,
 )
-from auctions.ties import LOSES_TIES
 
 NO_NEGATIVE_INDICES = True
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine, step
-from auctions.sales import Sales
+from auctions.batch.sales import Sales
 from auctions.solvers.adjacency import Adjacency
 from auctions.solvers.alternating_tree import (
     EVEN,

@@ -3,8 +3,8 @@
 from typing import Any
 
 from agents.support.errors import InputError, match_name
+from agents.support.registry import discover
 from auctions.constraints.matroid import Matroid
-from auctions.registry import discover
 from auctions.splits.base import Split
 from auctions.splits.user import SplitCode, UserSplit
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import ClassVar
 
 from agents.support.compiled import Ints
-from auctions.coins import Coins
+from auctions.batch.coins import Coins
 from auctions.constraints.matroid import Matroid
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 
 NO_PART = -1
 

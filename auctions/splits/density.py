@@ -11,11 +11,11 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
-from auctions.coins import Dice
+from auctions.batch.coins import Dice
 from auctions.constraints.matroid import NO_RIVAL, Matroid
-from auctions.evidence import Evidence
-from auctions.solvers.covering import fractional_cover
+from auctions.rules.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
+from auctions.splits.covering import fractional_cover
 
 MOST_BIDDERS = 2000
 

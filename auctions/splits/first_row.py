@@ -7,11 +7,11 @@ vertices.
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine
-from auctions.coins import Shuffle
+from auctions.batch.coins import Shuffle
 from auctions.constraints.graphic import Graphic
 from auctions.constraints.linear import Linear
 from auctions.constraints.matroid import Matroid
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
 
 NO_NEGATIVE_INDICES = True

@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from agents.support.compiled import Flags, Ints, kernel
-from auctions.coins import Flips
+from auctions.batch.coins import Flips
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
 
 

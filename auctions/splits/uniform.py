@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
-from auctions.coins import Dice
+from auctions.batch.coins import Dice
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.uniform import Uniform
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from auctions.splits.base import Split
 
 

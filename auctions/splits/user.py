@@ -10,9 +10,9 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import UserCodeError, call_user, name_of
-from agents.support.params import UserCode
+from agents.support.user_code import UserCode
 from auctions.constraints.matroid import Matroid
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from auctions.splits.base import NO_PART, Split
 
 

@@ -1,13 +1,13 @@
 """The almighty adversary, who knows every draw and coin and makes the objective least."""
 
+from auctions.offers.price_list import FIRST_FREE, MATCHING, PriceList
 from auctions.posted.base import Policy
-from auctions.price_list import FIRST_FREE, MATCHING, PriceList
 from environments.adversary.choice_search import worst_choices
 from environments.adversary.contenders import by_contribution
 from environments.adversary.matching_search import lightest_maximal_matchings
-from environments.bids import Bids
-from environments.conditions import Conditions
-from environments.orders import Orders
+from environments.market.bids import Bids
+from environments.market.conditions import Conditions
+from environments.market.orders import Orders
 
 
 def worst_orders(policy: Policy, prices: PriceList, bids: Bids, conditions: Conditions) -> Orders:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine, step
-from auctions.price_list import PriceList
+from auctions.batch.sorting import sort_by
+from auctions.offers.price_list import PriceList
 from auctions.solvers.union_find import unite
-from auctions.sorting import sort_by
 from environments.adversary.components import Components, empty_components, group_end, split
 from environments.adversary.moves import Moves, list_moves
 from environments.adversary.slot_search import prove_worst_orders
-from environments.bids import Bids
-from environments.orders import Orders
+from environments.market.bids import Bids
+from environments.market.orders import Orders
 
 NO_NEGATIVE_INDICES = True
 

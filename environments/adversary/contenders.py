@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine
-from auctions.offer import BUYS, PICKED
-from auctions.price_list import NO_OPTION, PriceList, choose, options
-from auctions.sorting import ascending
-from environments.bids import Bids, face
-from environments.orders import Orders
+from auctions.batch.sorting import ascending
+from auctions.offers.offer import BUYS, PICKED
+from auctions.offers.price_list import NO_OPTION, PriceList, choose, options
+from environments.market.bids import Bids, face
+from environments.market.orders import Orders
 
 NO_NEGATIVE_INDICES = True
 

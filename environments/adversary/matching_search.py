@@ -13,7 +13,7 @@ import numpy as np
 from agents.support.compiled import Floats, Ints, routine, step
 from auctions.solvers.union_find import unite
 from environments.adversary.components import Components, empty_components, group_end, split
-from environments.orders import Orders
+from environments.market.orders import Orders
 
 NO_NEGATIVE_INDICES = True
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from agents.support.compiled import Floats, Ints, routine
-from auctions.offer import BUYS, PICKED
-from auctions.price_list import PriceList, options
-from environments.bids import Bids, face
+from auctions.offers.offer import BUYS, PICKED
+from auctions.offers.price_list import PriceList, options
+from environments.market.bids import Bids, face
 
 
 class Moves(NamedTuple):

@@ -9,10 +9,10 @@ import math
 from collections.abc import Callable, Container, Iterable
 
 from auctions.constraints.matroid import Matroid
+from auctions.offers.seller import Answer, Seller
+from auctions.offers.visits import Visit
 from auctions.posted.base import FixedPolicy, Policy
-from auctions.seller import Answer, Seller
-from auctions.visits import Visit
-from environments.conditions import Conditions
+from environments.market.conditions import Conditions
 
 _DEEPEST = 300
 

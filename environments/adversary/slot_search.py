@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine, step
-from auctions.price_list import PriceList
+from auctions.offers.price_list import PriceList
 from environments.adversary import buckets
 from environments.adversary.buckets import Terms
 from environments.adversary.moves import Moves, list_moves
-from environments.bids import Bids
-from environments.orders import Orders
+from environments.market.bids import Bids
+from environments.market.orders import Orders
 
 NO_NEGATIVE_INDICES = True
 

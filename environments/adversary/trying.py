@@ -11,11 +11,11 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.support.compiled import Ints
-from auctions.sales import Sales
-from auctions.sorting import ascending
-from environments.bids import Bids
-from environments.conditions import Conditions
-from environments.orders import Orders
+from auctions.batch.sales import Sales
+from auctions.batch.sorting import ascending
+from environments.market.bids import Bids
+from environments.market.conditions import Conditions
+from environments.market.orders import Orders
 
 Sell = Callable[[Bids, Ints, Ints], Sales]
 """From the bids, a list of trials and an order for each, to their sales."""

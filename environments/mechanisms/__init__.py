@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from agents.sources.base import Source
 from auctions.posted.base import Policy
-from auctions.reserves import Reserve
-from auctions.rule import Rule, Setting
+from auctions.rules.reserves import Reserve
+from auctions.rules.rule import Rule, Setting
 from auctions.sealed.base import SealedRule
-from environments.conditions import Conditions
+from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.posted import PostedMechanism
 from environments.mechanisms.sealed import SealedMechanism

@@ -9,13 +9,13 @@ import numpy as np
 
 from agents.support.compiled import Flags, Floats
 from agents.support.lazy import lazy
+from auctions.batch.draws import Draws
+from auctions.batch.sales import Sales, no_sales
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
-from auctions.sales import Sales, no_sales
-from auctions.visits import Outcome, Visit
-from environments.conditions import Conditions
-from environments.market import Stay
-from environments.timing import Timetables
+from auctions.offers.visits import Outcome, Visit
+from environments.market.conditions import Conditions
+from environments.market.floor import Stay
+from environments.market.timing import Timetables
 
 _REPLAYED_TRIALS, _REPLAYED_BIDDERS = 3, 300
 

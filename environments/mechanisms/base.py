@@ -11,13 +11,13 @@ from typing import ClassVar, Self
 from agents.sources.base import Source
 from agents.sources.population import Population
 from agents.support.errors import InputError
+from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
-from auctions.guarantees import Guarantee, guarantee, no_guarantee
-from auctions.knowledge import Knowledge
-from auctions.reserves import Reserve
-from auctions.rule import Rule, Setting
-from environments.conditions import Conditions
+from auctions.rules.guarantees import Guarantee, guarantee, no_guarantee
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.reserves import Reserve
+from auctions.rules.rule import Rule, Setting
+from environments.market.conditions import Conditions
 from environments.mechanisms.auction import Auction, Played
 
 

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 from agents.sources.base import Source
 from agents.sources.population import Population
+from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
-from auctions.guarantees import Guarantee
-from auctions.knowledge import Knowledge
-from auctions.proofs import Caveat, Standing
-from auctions.reserves import NO_RESERVE, Reserve
-from auctions.rule import Setting
+from auctions.offers.visits import Outcome, unserved
+from auctions.rules.guarantees import Guarantee
+from auctions.rules.knowledge import Knowledge
+from auctions.rules.proofs import Caveat, Standing
+from auctions.rules.reserves import NO_RESERVE, Reserve
+from auctions.rules.rule import Setting
 from auctions.sealed.base import SealedRule
 from auctions.sealed.myerson import Myerson
 from auctions.sealed.second_price import SecondPrice
-from auctions.visits import Outcome, unserved
-from environments.conditions import Conditions
-from environments.market import Stay
+from environments.market.conditions import Conditions
+from environments.market.floor import Stay
 from environments.mechanisms.auction import Held
 from environments.mechanisms.base import Kind
 from environments.mechanisms.sealed import SealedAuction, SealedMechanism

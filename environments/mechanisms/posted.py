@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 
 from agents.support.lazy import lazy
-from auctions.draws import Draws
-from auctions.evidence import Evidence
+from auctions.batch.draws import Draws
+from auctions.offers.seller import Answer, Seller
+from auctions.offers.visits import Outcome, Visit
 from auctions.posted.base import Policy, PythonPolicy
 from auctions.posted.user.base import REPEATED_TRIALS, two_answers
-from auctions.seller import Answer, Seller
-from auctions.visits import Outcome, Visit
-from environments import safeguards
+from auctions.rules.evidence import Evidence
 from environments.adversary.pricer_search import PricerSearch
-from environments.bids import Bids, menus
-from environments.market import NextBuyer, PostedMarket
+from environments.market.bids import Bids, menus
+from environments.market.floor import NextBuyer, PostedMarket
+from environments.market.orders import Orders, in_sequence, simple_orders, trial_view, user_order
+from environments.mechanisms import safeguards
 from environments.mechanisms.auction import Auction, Held, Played
 from environments.mechanisms.base import Kind, Mechanism
-from environments.orders import Orders, in_sequence, simple_orders, trial_view, user_order
 from environments.pricing import pricing_of
 from environments.pricing.base import CompiledPricing
 

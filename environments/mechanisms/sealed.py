@@ -8,18 +8,18 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from agents.support.lazy import lazy
-from auctions import offer
-from auctions.draws import NO_BID, Draws
-from auctions.guarantees import Guarantee
-from auctions.reserves import NO_RESERVE
-from auctions.sales import Sales
+from auctions.batch.draws import NO_BID, Draws
+from auctions.batch.sales import Sales
+from auctions.offers import offer
+from auctions.offers.visits import Outcome, Visit
+from auctions.rules.guarantees import Guarantee
+from auctions.rules.reserves import NO_RESERVE
 from auctions.sealed.base import Bidding, SealedRule
 from auctions.sealed.equilibrium import Equilibrium
-from auctions.visits import Outcome, Visit
-from environments.market import NextBuyer, SealedMarket, Stay
+from environments.market.floor import NextBuyer, SealedMarket, Stay
+from environments.market.orders import Orders, in_sequence, simple_orders, trial_view, user_order
 from environments.mechanisms.auction import Auction, Held, Played
 from environments.mechanisms.base import Kind, Mechanism
-from environments.orders import Orders, in_sequence, simple_orders, trial_view, user_order
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """A policy's prices for a batch of trials, as each engine and the adversary use them."""
 
-from auctions.evidence import Evidence
 from auctions.posted.base import FixedPolicy, ListPolicy, MovingPolicy, Policy, PythonPolicy
+from auctions.rules.evidence import Evidence
 from environments.pricing.base import Pricing, PythonPricing
 from environments.pricing.fixed import fixed_pricing
 from environments.pricing.listed import ListPricing

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 
-from auctions.pricers import Pricer, Pricers
-from auctions.sales import Sales
-from environments.bids import Bids
-from environments.conditions import Conditions
-from environments.orders import Orders
+from auctions.batch.sales import Sales
+from auctions.offers.pricers import Pricer, Pricers
+from environments.market.bids import Bids
+from environments.market.conditions import Conditions
+from environments.market.orders import Orders
 
 MOST_BIDDERS_IN_SIMPY = 2000
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel
+from auctions.batch.sales import Sales
+from auctions.batch.ties import all_ranked
 from auctions.constraints.matching import Matching
 from auctions.constraints.matroid import Matroid
 from auctions.constraints.uniform import Uniform
-from auctions.offer import PICKED
-from auctions.posted.base import FixedPolicy, Prices
-from auctions.price_list import (
+from auctions.offers.offer import PICKED
+from auctions.offers.price_list import (
     NESTED,
     NO_OPTION,
     PriceList,
@@ -16,11 +17,10 @@ from auctions.price_list import (
     one_price_for_all,
     unit_resources,
 )
-from auctions.pricers import FixedPricer, Pricer
-from auctions.sales import Sales
-from auctions.ties import all_ranked
-from environments.bids import Bids, face
-from environments.orders import Orders
+from auctions.offers.pricers import FixedPricer, Pricer
+from auctions.posted.base import FixedPolicy, Prices
+from environments.market.bids import Bids, face
+from environments.market.orders import Orders
 from environments.pricing.base import MOST_BIDDERS_IN_SIMPY
 from environments.pricing.listed import ListPricing, sell
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from agents.support.compiled import Ints, routine
-from auctions.offer import BUYS, PICKED, asked
+from auctions.batch.sales import Sales, no_sales
+from auctions.offers.offer import BUYS, PICKED, asked
+from auctions.offers.price_list import PriceList, commit, quote
+from auctions.offers.pricers import ListPricer, Pricer
 from auctions.posted.base import FixedPolicy, Policy
-from auctions.price_list import PriceList, commit, quote
-from auctions.pricers import ListPricer, Pricer
-from auctions.sales import Sales, no_sales
 from environments.adversary import worst_orders
-from environments.bids import Bids, face, reserve_of
-from environments.conditions import Conditions
-from environments.orders import Orders
+from environments.market.bids import Bids, face, reserve_of
+from environments.market.conditions import Conditions
+from environments.market.orders import Orders
 from environments.pricing.base import CompiledPricing
 
 NO_NEGATIVE_INDICES = True

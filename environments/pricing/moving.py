@@ -3,16 +3,16 @@
 import numpy as np
 
 from agents.support.compiled import Ints, kernel
-from auctions.evidence import Evidence
-from auctions.offer import BUYS, PICKED
+from auctions.batch.sales import NOBODY, Sales, no_sales
+from auctions.batch.ties import Ranked, tie_of
+from auctions.offers.offer import BUYS, PICKED
+from auctions.offers.pricers import Pricer
 from auctions.posted.base import Arrivals, MovingPolicy, MovingPrices, Prices
-from auctions.pricers import Pricer
-from auctions.sales import NOBODY, Sales, no_sales
-from auctions.ties import Ranked, tie_of
+from auctions.rules.evidence import Evidence
 from environments.adversary.trying import worst_of_tried
-from environments.bids import Bids, face
-from environments.conditions import Conditions
-from environments.orders import Orders
+from environments.market.bids import Bids, face
+from environments.market.conditions import Conditions
+from environments.market.orders import Orders
 from environments.pricing.base import MOST_BIDDERS_IN_SIMPY, CompiledPricing
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
-from auctions.guarantees import bound_on_pairs
+from auctions.rules.guarantees import bound_on_pairs
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
 from experiments.study.load import load_study
 from experiments.study.point import SweepPoint

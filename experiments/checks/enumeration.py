@@ -15,13 +15,13 @@ import numpy as np
 
 from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError
-from auctions.coins import Chance
+from auctions.batch.coins import Chance
+from auctions.batch.draws import Draws
+from auctions.batch.sales import Sales
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
 from auctions.posted.base import MovingPolicy, PythonPolicy
-from auctions.reserves import NO_RESERVE
-from auctions.sales import Sales
-from environments.conditions import Conditions
+from auctions.rules.reserves import NO_RESERVE
+from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.posted import PostedMechanism
 from experiments.checks.scripted_rng import ScriptedRng

@@ -11,11 +11,11 @@ from functools import partial, singledispatch
 
 import numpy as np
 
-from agents.strategies import Strategy
+from agents.bidding.strategy import Strategy
+from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
-from auctions.seller import Seller
-from auctions.visits import Visit
+from auctions.offers.seller import Seller
+from auctions.offers.visits import Visit
 from environments.mechanisms.auction import Auction
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.posted import PostedAuction

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from agents.sources.population import Population
-from auctions.guarantees import MHR_REVENUE_LOSS, MHR_WELFARE_LOSS
-from auctions.proofs import LazyReduction
+from auctions.rules.guarantees import MHR_REVENUE_LOSS, MHR_WELFARE_LOSS
+from auctions.rules.proofs import LazyReduction
 from experiments.results.table import make_table
 from experiments.running.runner import fill
 from experiments.running.tally import Tally

@@ -67,6 +67,7 @@ def trace(
 ) -> None:
     """Tell the story of one auction, and draw its timeline."""
     with command() as console:
+        from environments.plans.replay import Replay
         from experiments.files.folders import images, write_atomically
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.stories import print_trace
@@ -75,7 +76,6 @@ def trace(
         from experiments.reporting.timeline import timeline_figure
         from experiments.results import tracing
         from experiments.study.load import load_study
-        from experiments.study.replay import Replay
 
         loaded = load_study(study, {"seed": seed})
         folder = output_folder(

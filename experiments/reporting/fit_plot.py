@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from agents.distributions.fitting.observations import Observations
+from agents.inference.observations import Observations
 from agents.support.compiled import Floats
 from experiments.reporting import style
 from experiments.reporting.drawing import looks

@@ -5,10 +5,10 @@ import tomllib
 from auctions.catalogue import RULES, entry_of
 from auctions.constraints import CONSTRAINTS
 from auctions.posted.base import Policy
-from auctions.reserves import RESERVES
+from auctions.rules.reserves import RESERVES
 from auctions.sealed.base import SealedRule
 from auctions.splits import SPLITS
-from environments.conditions import ORDERS
+from environments.market.conditions import ORDERS
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.study.bundled import examples
 from experiments.study.constraint import keys_of

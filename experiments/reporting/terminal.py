@@ -12,7 +12,7 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from auctions.proofs import Standing
+from auctions.rules.proofs import Standing
 from experiments.reporting import wording
 from experiments.reporting.answer import tables
 from experiments.reporting.answer.digest import Digest

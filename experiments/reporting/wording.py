@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from auctions.proofs import Standing
+from auctions.rules.proofs import Standing
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
 from experiments.running.moments import Z_95

@@ -11,7 +11,7 @@ import pandas as pd
 
 from agents.distributions.base import Distribution
 from agents.distributions.coerce import is_observations
-from agents.distributions.fitting.fit import (
+from agents.inference.fit import (
     USUAL_FAMILIES,
     Fit,
     fit_by,

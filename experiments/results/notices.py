@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
 from agents.sources.base import Source, mean_turnout
+from environments.plans.base import Simulation
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
-from experiments.study.plan import Simulation
 from experiments.study.study import Study
 
 _MOST_REGRET = 0.005

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from environments.plans.replay import Replay
 from experiments.running.tally import Tally
-from experiments.study.replay import Replay
 
 _MOST_POINTS, _MOST_CORNERS = 60, 1500
 

@@ -8,9 +8,9 @@ import pandas as pd
 from agents.sources.base import mean_turnout
 from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
+from environments.plans.replay import Replay
 from experiments.running import moments
 from experiments.running.tally import Tally
-from experiments.study.replay import Replay
 
 Cells = dict[str, object]
 _QUEUEING = ("unserved_share", "late_share", "mean_wait")

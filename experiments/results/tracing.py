@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from auctions.draws import Draws
+from auctions.batch.draws import Draws
 from environments.mechanisms.base import Mechanism
+from environments.plans.replay import Replay
 from experiments.study.labels import place
 from experiments.study.load import load_study
 from experiments.study.reading import StudySource
-from experiments.study.replay import Replay
 from experiments.study.study import Study
 
 COLUMNS = [

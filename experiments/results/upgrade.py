@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from auctions.catalogue import RULES, entry_of
-from auctions.knowledge import ONE_SAMPLE, Knowledge
-from auctions.proofs import Standing
-from auctions.reserves import RESERVES
-from environments.conditions import ORDERS
+from auctions.rules.knowledge import ONE_SAMPLE, Knowledge
+from auctions.rules.proofs import Standing
+from auctions.rules.reserves import RESERVES
+from environments.market.conditions import ORDERS
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import NamedTuple
 
+from environments.plans.base import Plan
 from experiments.running.simulate import Job
 from experiments.running.tally import Tally
 from experiments.running.workers import Finished, Workers
-from experiments.study.plan import Plan
 
 _TASK_SECONDS = 0.05
 _MOST_POINTS_IN_A_JOB = 1000

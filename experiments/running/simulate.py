@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from agents.support.errors import located
 from environments.mechanisms.base import Mechanism
+from environments.plans.base import Measured
 from experiments.running.summary import Summary
-from experiments.study.plan import Measured
 from experiments.study.point import SweepPoint
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, routine
+from environments.plans.base import Measured
 from experiments.running import moments
-from experiments.study.plan import Measured
 from experiments.study.point import SweepPoint
 
 NO_NEGATIVE_INDICES = True

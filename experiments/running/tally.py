@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from agents.support.compiled import Floats
+from environments.plans.replay import Replay
 from experiments.running import moments
 from experiments.running.moments import NO_RATIO, Ratio
 from experiments.running.summary import Summary
 from experiments.study.point import SweepPoint
-from experiments.study.replay import Replay
 
 _LEAST_FOR_PRECISION = 1000
 """An interval from fewer trials is too unreliable to stop on."""

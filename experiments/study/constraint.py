@@ -9,7 +9,7 @@ from typing import Any, get_origin
 import numpy as np
 
 from agents.support.errors import InputError, fold, located, match_name
-from agents.support.params import with_params
+from agents.support.user_code import with_params
 from auctions.constraints import CONSTRAINTS
 from auctions.constraints.base import Constraint
 from auctions.constraints.edges import number_vertices

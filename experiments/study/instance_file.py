@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from auctions.draws import Draws
 from environments.mechanisms.base import Kind, Mechanism
 from experiments.study.study import Study
 from experiments.study.writing import with_paths

@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from agents.support.errors import InputError, match_name
 from auctions import catalogue
-from auctions.reserves import RESERVES
-from environments.conditions import OBJECTIVES, SEARCH_BUDGET
+from auctions.rules.reserves import RESERVES
+from environments.market.conditions import OBJECTIVES, SEARCH_BUDGET
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.files.limits import MOST_MECHANISMS, MOST_TRIALS
 from experiments.files.schema import Model, Real, Whole, one_of

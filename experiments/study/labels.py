@@ -10,7 +10,7 @@ from agents.distributions.base import Distribution
 from agents.distributions.from_scipy import is_scipy
 from agents.support.errors import fold, name_of
 from auctions.constraints.base import Constraint
-from auctions.reserves import Fixed
+from auctions.rules.reserves import Fixed
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.study.keys import MechanismKeys

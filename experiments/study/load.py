@@ -5,19 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from agents.support.errors import InputError, located
-from auctions.rule import Setting
+from auctions.rules.rule import Setting
+from environments.plans.base import Plan, Simulation
+from environments.plans.replay import Replay
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import DrawKeys, StudyKeys
 from experiments.study.labels import Swept
-from experiments.study.log import build_replay
 from experiments.study.market import build_conditions, checked_length, checked_order
 from experiments.study.mechanisms import Stage, build_mechanisms
-from experiments.study.plan import Plan, Simulation
 from experiments.study.point import SweepPoint, at
 from experiments.study.reading import StudySource, read_source
-from experiments.study.replay import Replay
+from experiments.study.replay import build_replay
 from experiments.study.sources import build_source
 from experiments.study.study import Study
 from experiments.study.sweep import expand, swept_numbers

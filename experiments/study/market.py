@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from agents.bidding.strategy import Strategy
 from agents.distributions.base import Distribution
-from agents.strategies import Strategy
 from agents.support.errors import InputError, located, match_name
-from agents.support.params import UserCode, with_params
+from agents.support.user_code import UserCode, with_params
 from auctions.constraints.base import Constraint
-from environments.conditions import ORDERS, Conditions
-from environments.timing import Timing
+from environments.market.conditions import ORDERS, Conditions
+from environments.market.timing import Timing
 from experiments.study.inputs import Inputs
 from experiments.study.keys import ArrivalKeys, BidderKeys, Params, StudyKeys
 from experiments.study.values import build_distribution

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from agents.sources.base import Source
 from agents.support.errors import InputError, fold, located
-from agents.support.params import with_params
+from agents.support.user_code import with_params
 from auctions import catalogue
 from auctions.posted.user import user_policy
 from auctions.posted.user.base import DEFAULT_RESERVE
-from auctions.reserves import RESERVES
-from auctions.rule import Rule, Setting
+from auctions.rules.reserves import RESERVES
+from auctions.rules.rule import Rule, Setting
 from auctions.splits.user import SplitCode
-from environments.conditions import Conditions
+from environments.market.conditions import Conditions
 from environments.mechanisms import mechanism_of
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS

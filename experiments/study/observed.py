@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator
 
 from agents.distributions.base import Distribution
-from agents.distributions.fitting.fit import fit_by, proper_name
-from agents.distributions.fitting.observations import Observations
 from agents.distributions.points import LARGEST_VALUE, as_numbers, checked_weights
+from agents.inference.fit import fit_by, proper_name
+from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError, counted, fold, located
 from auctions.constraints.base import MOST_BIDDERS

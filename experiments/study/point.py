@@ -7,11 +7,11 @@ import numpy as np
 
 from agents.sources.base import Source
 from auctions.constraints.base import Constraint
-from environments.conditions import Conditions
+from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
+from environments.plans.base import Plan, Trial
 from experiments.study.keys import DrawKeys
 from experiments.study.labels import Swept
-from experiments.study.plan import Plan, Trial
 
 
 @dataclass(frozen=True, eq=False)

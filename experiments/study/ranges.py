@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from agents.support.errors import InputError, fold
+from agents.support.parameters import checked_flag
 from auctions import catalogue
 from auctions.constraints.base import whole_number
-from auctions.parameters import checked_flag
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
 from experiments.files.schema import spelled
 

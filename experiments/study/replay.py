@@ -1,168 +1,128 @@
-"""The plan that replays a log: each auction with its own bidders, and only its past to learn from.
+"""Build `[log]`, which takes the place of `[values]`."""
 
-A chunk is a few auctions with one history. Those of one size are played together, each on several
-rows: its passes. An auction's random numbers depend on no later auction.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from typing import Annotated
 
 import numpy as np
+import pandas as pd
+from pydantic import Field
 
-from agents.sources.base import Source
-from agents.sources.log import History, Log, Logged
-from agents.sources.population import Population
-from agents.support.compiled import Floats, Ints
-from agents.support.errors import counted, located
-from auctions.constraints.uniform import SingleItem, Uniform
-from auctions.draws import Draws
-from auctions.hindsight import Hindsight
-from environments.mechanisms.base import Mechanism
-from experiments.study.plan import SHARES, Measured, Trial
+from agents.sources.logged import Log
+from agents.support.errors import InputError, counted, fold, located, match_name
+from auctions.constraints.base import MOST_BIDDERS, whole_number
+from environments.plans.replay import SHORT_LOG, Replay, usual_refit
+from experiments.files.logs import LogKeys, log_from_frame, read_log
+from experiments.files.schema import Whole, spelled
+from experiments.study.inputs import Inputs
+from experiments.study.keys import StudyKeys
 
-SHORT_LOG = 2000
-"""Up to this many auctions, each has a chunk and by default a history of its own."""
-
-STEPS = 50
-"""A longer log has about this many."""
-
-_NUMBERS = 1 << 19
+Count = Annotated[Whole, Field(ge=1, le=10**12)]
+_AS_VALUES = (
+    "The logged bids are taken as the bidders' values, and bidders are assumed not to react to "
+    "a change of mechanism."
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Replay:
-    """`units` is None for a single item. `shown` is the replayed auction that stands for all."""
+class ReplayKeys(LogKeys):
+    """From Python, `file` may be a DataFrame."""
 
-    log: Log
-    warmup: int
-    window: int | None
-    refit: int
-    units: int | None
-    seed: int
-    trials: int
-    shown: int
+    file: object
+    name: str | None = None
+    warmup: Annotated[Whole, Field(ge=0)] = 10
+    window: Count | None = None
+    refit: Count | None = None
 
-    @cached_property
-    def constraint(self) -> Uniform:
-        return self._constraint(self._single(self.shown, {}).bidders)
 
-    @cached_property
-    def source(self) -> Source | None:
-        return self._single(self.shown, {}).source
-
-    @cached_property
-    def populations(self) -> list[Population]:
-        name = f"the log ({counted(len(self.log.bids), 'bid')})"
-        return [Population([(History(self.log, 0, len(self.log.sizes), name), 1)])]
-
-    @cached_property
-    def hindsight(self) -> Hindsight:
-        return Hindsight(self.log, self.warmup, self.units or 1)
-
-    @property
-    def observations(self) -> int:
-        return len(self.log.sizes) - self.warmup
-
-    @property
-    def passes(self) -> int:
-        return max(1, self.trials // self.observations)
-
-    @property
-    def chunks(self) -> int:
-        return len(self._starts) - 1
-
-    def start(self, chunk: int) -> int:
-        return int(self._starts[chunk])
-
-    def label(self, number: int) -> str:
-        return self.log.labels[self.warmup + self._with_bids(number)]
-
-    def measure(self, chunk: int, mechanisms: Sequence[Mechanism]) -> Iterator[Measured]:
-        sizes, history = self._sizes(chunk), self._history(chunk)
-        totals, shares = (
-            np.zeros((len(mechanisms), 3, len(sizes))),
-            np.zeros((len(mechanisms), SHARES)),
+def build_replay(keys: StudyKeys, inputs: Inputs) -> Replay:
+    _refuse_what_needs_fixed_bidders(keys)
+    with located("constraint"):
+        units = _units(keys.constraint)
+    with located("log"):
+        read = ReplayKeys.read(keys.log)
+        of_file = {key: getattr(read, key) for key in ("file", *LogKeys.model_fields)}
+        log = inputs.once(("log", of_file), lambda: _read(read, inputs))
+        _require_auctions(log, read.warmup)
+    refit = read.refit or usual_refit(len(log.sizes))
+    inputs.notices.append(_AS_VALUES)
+    clock = (keys.arrivals.horizon, keys.arrivals.patience, keys.arrivals.service_time)
+    if read.time is not None and any(each is not None for each in clock):
+        inputs.notices.append(
+            "The log's `time` sets only the order of bids. For [arrivals], bidders come one unit "
+            "of time apart, or at `rate`."
         )
-        shares[:, 0] = np.count_nonzero(sizes == 0) * self.passes  # with nobody, any order is worst
-        for size in np.unique(sizes[sizes > 0]).tolist():
-            group, ready = np.flatnonzero(sizes == size), list[Mechanism]()
-            with located(self._name(chunk, group, size)):
-                for done in range(0, self.passes, self._passes_at_once(size)):
-                    draws = self._draws(chunk, group, history, done)
-                    ready = ready or self._ready(mechanisms, draws)
-                    for index, mechanism in enumerate(ready):
-                        found = Measured.of(mechanism, draws)
-                        totals[index][:, group] += found.totals.reshape(3, len(group), -1).sum(2)
-                        shares[index, 0] += round(found.shares[0] * draws.trials)
-                        shares[index, 1:] += found.shares[1:] * draws.trials
-        yield from map(Measured, totals / self.passes, shares / (len(sizes) * self.passes))
-
-    def trial(
-        self, number: int, mechanisms: Iterable[Mechanism], fixed: Mapping[str, Floats]
-    ) -> Trial:
-        """The first pass of that replayed auction, or of the next one that has bids."""
-        draws = self._single(number, fixed)
-        return Trial(draws, self._ready(mechanisms, draws))
-
-    def _single(self, number: int, fixed: Mapping[str, Floats]) -> Draws:
-        number = self._with_bids(number)
-        chunk = int(np.searchsorted(self._starts, number, side="right")) - 1
-        sizes, place = self._sizes(chunk), number - self.start(chunk)
-        group = np.flatnonzero(sizes == sizes[place])
-        draws = self._draws(chunk, group, self._history(chunk), 0)
-        draws.fixed = fixed
-        row = int(np.searchsorted(group, place)) * (draws.size // len(group))
-        return draws.with_rows(range(row, row + 1))
-
-    def _with_bids(self, number: int) -> int:
-        held = np.flatnonzero(self.log.sizes[self.warmup :])
-        return int(held[np.searchsorted(held, number % self.observations) % len(held)])
-
-    def _draws(self, chunk: int, group: Ints, history: History, done: int) -> Draws:
-        """The next passes over auctions of one size, of which `done` have been played."""
-        auctions = self.warmup + self.start(chunk) + group
-        size = int(self.log.sizes[auctions[0]])
-        passes = min(self._passes_at_once(size), self.passes - done)
-        bids = np.repeat(self.log.bids_of(auctions, size), passes, axis=0)
-        return Draws(Logged(bids, history), size, self.seed, chunk, len(bids), part=(size, done))
-
-    def _ready(self, mechanisms: Iterable[Mechanism], draws: Draws) -> list[Mechanism]:
-        constraint, source = self._constraint(draws.bidders), draws.known("bids")
-        return [mechanism.for_bidders(constraint, source) for mechanism in mechanisms]
-
-    def _constraint(self, bidders: int) -> Uniform:
-        return SingleItem(bidders) if self.units is None else Uniform(bidders, self.units)
-
-    def _history(self, chunk: int) -> History:
-        stop = self.warmup + self.start(chunk) // self.refit * self.refit
-        return History(self.log, 0 if self.window is None else max(0, stop - self.window), stop)
-
-    def _sizes(self, chunk: int) -> Ints:
-        return self.log.sizes[self.warmup + self.start(chunk) : self.warmup + self.start(chunk + 1)]
-
-    def _name(self, chunk: int, group: Ints, size: int) -> str:
-        others = f" or a later one of {counted(size, 'bid')}" * (len(group) > 1)
-        return f"auction {self.log.labels[self.warmup + self.start(chunk) + group[0]]}{others}"
-
-    def _passes_at_once(self, size: int) -> int:
-        return max(1, _NUMBERS // (size * self._longest_chunk))
-
-    @cached_property
-    def _longest_chunk(self) -> int:
-        auctions = len(self.log.sizes)
-        return 1 if auctions <= SHORT_LOG else min(self.refit, usual_refit(auctions))
-
-    @cached_property
-    def _starts(self) -> Ints:
-        """Each run of auctions with one history is cut into chunks of its own."""
-        within = np.arange(0, min(self.refit, self.observations), self._longest_chunk)
-        starts = (np.arange(0, self.observations, self.refit)[:, None] + within).ravel()
-        return np.append(starts[starts < self.observations], self.observations)
+    if read.refit is None and refit > 1:
+        inputs.notices.append(
+            f"The log has over {SHORT_LOG:,} auctions, so what the mechanisms know is renewed "
+            f"every {refit:,} of them. Set `refit` in [log] to change that."
+        )
+    with located("draw.auction"):
+        shown = _place_of(keys.draw.auction, log, read.warmup, keys.draw.trial)
+    parts = (log, read.warmup, read.window, refit, units, keys.seed, keys.trials, shown)
+    return inputs.once(("replay", parts), lambda: Replay(*parts))
 
 
-def usual_refit(auctions: int) -> int:
-    """For a long log, a round number that keeps the work in step with its length."""
-    if auctions <= SHORT_LOG:
-        return 1
-    return int(float(f"{auctions / STEPS:.1g}"))
+def _read(keys: ReplayKeys, inputs: Inputs) -> Log:
+    if not isinstance(keys.file, pd.DataFrame):
+        return Log(*inputs.read(keys.file, read_log, keys))
+    notices: list[str] = []
+    log = Log(*log_from_frame(keys.file, keys, notices))
+    inputs.notices += [f"The log: {notice}" for notice in notices]
+    return log
+
+
+def _require_auctions(log: Log, warmup: int) -> None:
+    if not log.sizes[warmup:].any():
+        raise InputError(
+            f"it has {counted(len(log.sizes), 'auction')}, and with the first {warmup:,} as "
+            "`warmup` none with a bid is left to replay. Lower `warmup`."
+        )
+    whole_number(int(log.sizes.max()), "the number of bids in one auction", 1, MOST_BIDDERS)
+
+
+def _units(given: object) -> int | None:
+    """The rank of a uniform constraint, or None for a single item."""
+    if given is None:
+        return None
+    allowed = 'give {kind = "single-item"} or {kind = "uniform", rank = 2}, or leave it out'
+    if not isinstance(given, Mapping) or "bidders" in map(fold, map(str, given)):
+        raise InputError(f"each auction of a log has its own bidders, so {allowed}.")
+    kind = next((value for key, value in given.items() if fold(str(key)) == "kind"), None)
+    if kind is not None and fold(str(kind)) not in ("single-item", "uniform"):
+        raise InputError(f"a log cannot be replayed on a {kind} constraint: {allowed}.")
+    keys = spelled(given, ("kind", "name", "rank"))
+    if kind is not None and ("rank" in keys) != (fold(str(kind)) == "uniform"):
+        raise InputError(f"{allowed}.")
+    return whole_number(keys["rank"], "rank", 1, MOST_BIDDERS) if "rank" in keys else None
+
+
+def _place_of(label: str | int | float | None, log: Log, warmup: int, default: int) -> int:
+    """Among the replayed auctions."""
+    if label is None:
+        return default
+    labels, text = list(log.labels), f"{label:.15g}" if isinstance(label, float) else str(label)
+    # A suggestion is worth its time only in a short log.
+    index = labels.index(text if text in labels else match_name(text, labels[:5000], "auction"))
+    if index < warmup:
+        raise InputError(
+            f"auction {text} is among the first {warmup:,}, which are only history. "
+            "Pick a later one, or lower `warmup`."
+        )
+    if not log.sizes[index]:
+        raise InputError(f"auction {text} has no valid bid, so there is nothing to replay.")
+    return index - warmup
+
+
+def _refuse_what_needs_fixed_bidders(keys: StudyKeys) -> None:
+    arrivals, bidders = keys.arrivals, keys.bidders
+    given = {"[values]": keys.values, "[samples]": keys.samples, "`precision`": keys.precision}
+    given |= {"`correlation`": bidders.correlation, "`participation`": bidders.participation}
+    for key in (key for key, value in given.items() if value is not None):
+        raise InputError(f"a [log] is replayed whole and as it stands, so it takes no {key}.")
+    by_bidder = [("order", arrivals.order), ("times", arrivals.times), ("shading", bidders.shading)]
+    for entry in keys.mechanisms:
+        by_bidder += [("reserve", entry.reserve), *entry.settings.items()]
+    for key, value in by_bidder:
+        if isinstance(value, list | tuple | range | np.ndarray):
+            raise InputError(
+                f"each auction of a log has its own bidders, so `{key}` cannot be a list."
+            )

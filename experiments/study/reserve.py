@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from agents.support.errors import InputError, match_name
-from auctions.parameters import checked_amounts, checked_flag
-from auctions.reserves import RESERVES, Fixed, Reserve
-from auctions.sample_sets import checked_samples
+from agents.support.parameters import checked_amounts, checked_flag
+from auctions.batch.sample_sets import checked_samples
+from auctions.rules.reserves import RESERVES, Fixed, Reserve
 
 
 def reserve_class(given: object) -> type[Reserve]:

@@ -10,7 +10,7 @@ from agents.sources.drawn import Attendance, Drawn, Law
 from agents.sources.joint import as_joint
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
-from agents.support.params import with_params
+from agents.support.user_code import with_params
 from auctions.constraints.base import Constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys

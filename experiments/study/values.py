@@ -18,7 +18,7 @@ from agents.distributions.points import Points
 from agents.distributions.vectors import is_vector, split_parameters, split_vector
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
-from agents.support.params import with_params
+from agents.support.user_code import with_params
 from auctions.constraints.base import MOST_BIDDERS, whole_number
 from experiments.files.bids import read_bids
 from experiments.files.schema import Model, one_of, spelled

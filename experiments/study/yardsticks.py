@@ -6,13 +6,13 @@ import numpy as np
 
 from agents.support.errors import InputError, fold, located, match_name
 from auctions.catalogue import entry_of
-from auctions.reserves import NO_RESERVE, Fixed
+from auctions.rules.reserves import NO_RESERVE, Fixed
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
+from environments.plans.base import Plan
+from environments.plans.replay import Replay
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
-from experiments.study.plan import Plan
-from experiments.study.replay import Replay
 
 
 def build_benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechanism]:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from agents.support.registry import by_name
 from auctions import SingleItem
 from auctions.catalogue import RULES
 from auctions.posted.max_sample import MaxSample
-from auctions.registry import by_name
-from auctions.rule import Setting
+from auctions.rules.rule import Setting
 
 
 def test_a_derived_rule_inherits_no_proof_and_no_entry():
@@ -35,9 +35,9 @@ def test_a_repeated_name_is_an_error():
 
 
 NEW_RULE = """
-from auctions import fits
-from auctions.knowledge import NOTHING
-from auctions.rule import Entry
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import NOTHING
+from auctions.rules.rule import Entry
 from auctions.sealed.base import SealedRule
 
 class Discounted(SealedRule):

@@ -13,7 +13,7 @@ from oracles import feasible
 import auctions.constraints
 from auctions.catalogue import RULES
 from auctions.sealed.base import SealedRule
-from environments.conditions import ORDERS
+from environments.market.conditions import ORDERS
 from environments.mechanisms.auction import EngineMismatchError
 from environments.pricing import listed
 from experiments import run

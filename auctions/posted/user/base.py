@@ -3,12 +3,12 @@
 import math
 
 from agents.support.errors import UserCodeError, checked_amount, name_of
-from agents.support.params import UserCode
-from auctions import fits
-from auctions.knowledge import ONE_SAMPLE
+from agents.support.user_code import UserCode
+from auctions.batch.ties import Ranked
 from auctions.posted.base import Policy
-from auctions.rule import Entry, Setting
-from auctions.ties import Ranked
+from auctions.rules import scopes as fits
+from auctions.rules.knowledge import ONE_SAMPLE
+from auctions.rules.rule import Entry, Setting
 
 DEFAULT_RESERVE = "lazy"
 REPEATED_TRIALS = 8

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.support.errors import InputError, UserCodeError, call_user, checked_amount
-from agents.support.params import UserCode, unbound
+from agents.support.user_code import UserCode, unbound
 from auctions.constraints.base import Constraint
-from auctions.evidence import Evidence
+from auctions.offers.pricers import Pricer, Pricers
 from auctions.posted.base import PythonPolicy
 from auctions.posted.user.base import UserPolicy, checked_price
-from auctions.pricers import Pricer, Pricers
-from auctions.rule import Setting
+from auctions.rules.evidence import Evidence
+from auctions.rules.rule import Setting
 
 
 class ClassPolicy(UserPolicy, PythonPolicy):

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from agents.support.errors import UserCodeError, call_user
-from auctions.evidence import Evidence
+from auctions.batch.ties import tie_of
 from auctions.posted.base import FixedPolicy, Prices
 from auctions.posted.user.base import REPEATED_TRIALS, UserPolicy, checked_price, two_answers
-from auctions.ties import tie_of
+from auctions.rules.evidence import Evidence
 
 
 class FunctionPolicy(UserPolicy, FixedPolicy):

@@ -8,11 +8,11 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user
-from agents.support.params import UserCode, unbound
-from auctions.evidence import Evidence
+from agents.support.user_code import UserCode, unbound
 from auctions.posted.base import FixedPolicy, Prices
 from auctions.posted.user.base import UserPolicy, two_answers
-from auctions.rule import Setting
+from auctions.rules.evidence import Evidence
+from auctions.rules.rule import Setting
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from auctions.proofs import Standing
+from auctions.rules.proofs import Standing
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions.proofs import Standing
+from auctions.rules.proofs import Standing
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import grouped

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from agents.sources.log import History, Log
+from agents.sources.logged import History, Log
 
 RNG = np.random.default_rng(0)
 LONG = {

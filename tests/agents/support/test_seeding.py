@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from agents.support.seeding import Generators, generator
-from auctions.draws import Draws
+from auctions.batch.draws import Draws
 
 SEEDS = np.random.default_rng(0).integers(2**32, size=(200, 4), dtype=np.uint32)
 SEEDS[:2] = [[0], [2**32 - 1]]

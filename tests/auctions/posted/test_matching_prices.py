@@ -13,7 +13,7 @@ from oracles import feasible
 from auctions.posted import matching_shares
 from auctions.posted.matching_shares import Shares
 from auctions.posted.vertex_prices import balanced
-from auctions.proofs import Standing
+from auctions.rules.proofs import Standing
 
 EDGE = {"kind": "matching", "edges": [[0, 1]]}
 LONG_SHOTS = st.sampled_from([{1: 1}, {0: 19, 20: 1}, {0: 19, 60: 1}])

@@ -13,9 +13,9 @@ from known_values import LAWS, assert_means, bidders_with, chances, rule_of, uni
 from scipy import stats
 
 from agents.support.errors import InputError
-from auctions.evidence import Evidence
 from auctions.posted.demand import Demand
-from auctions.proofs import Standing
+from auctions.rules.evidence import Evidence
+from auctions.rules.proofs import Standing
 
 
 def takers(chances):

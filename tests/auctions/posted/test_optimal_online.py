@@ -14,7 +14,7 @@ from scipy import stats
 
 from agents.support.errors import InputError
 from auctions.posted.base import Arrivals
-from environments.conditions import ORDERS
+from environments.market.conditions import ORDERS
 
 
 def best_online(laws, rank, objective):

@@ -20,7 +20,7 @@ from instances import (
 )
 from oracles import best_weight, feasible, feasible_sets
 
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from experiments import InputError, run, trace
 
 

@@ -21,7 +21,7 @@ from instances import (
 )
 from oracles import feasible_sets
 
-from auctions.evidence import Evidence
+from auctions.rules.evidence import Evidence
 from experiments import certify, stress
 
 REFRESH = {"policy": "refresh"}

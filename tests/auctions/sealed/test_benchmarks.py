@@ -11,7 +11,7 @@ from oracles import best_set, best_weight, discrete_virtual_values, feasible, fe
 import auctions
 from agents import Points
 from agents.sources.population import Population
-from auctions.rule import Setting
+from auctions.rules.rule import Setting
 from auctions.sealed.myerson import Myerson
 from auctions.sealed.second_price import SecondPrice
 from experiments import trace

@@ -17,7 +17,7 @@ from distributed import Client
 from scipy import stats
 from user_code import random_sample
 
-from environments.chunks import Chunks
+from environments.plans.chunks import Chunks
 from experiments import InputError, load, run
 from experiments.running import workers
 from experiments.running.workers import LocalWorkers

@@ -1,1 +1,0 @@
-"""Distributions fitted to bids, censored bids and closing prices."""

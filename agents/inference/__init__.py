@@ -1,0 +1,1 @@
+"""From observed bids to values: fits, recovered values and resampling."""

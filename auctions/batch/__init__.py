@@ -1,0 +1,1 @@
+"""What a batch of trials holds: draws, coins, ties and sales."""

@@ -1,0 +1,1 @@
+"""What every rule has: an entry, knowledge, proofs, guarantees and reserves."""

@@ -1,0 +1,1 @@
+"""A stream of auctions, cut into chunks that any worker can play."""
