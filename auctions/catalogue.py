@@ -23,7 +23,7 @@ KEYS = sorted({key for rule in _LISTED for key in rule.study_keys()})
 
 
 def fitting(constraint: Constraint) -> list[str]:
-    return [name for name, rule in RULES.items() if entry_of(rule).fits.holds(constraint)]
+    return [name for name, rule in RULES.items() if entry_of(rule).scope.holds(constraint)]
 
 
 def takers(key: str) -> list[str]:
@@ -38,9 +38,9 @@ def rule_called(name: object) -> type[Rule] | None:
 def rule_for(name: object, constraint: Constraint) -> type[Rule]:
     rule = rule_called(name) or _DEFAULTS.get(constraint.kind, RULES["partition"])
     entry = entry_of(rule)
-    if not entry.fits.holds(constraint):
+    if not entry.scope.holds(constraint):
         raise InputError(
             f"{entry.name} does not fit this {constraint.kind} constraint; it is for: "
-            f"{entry.fits.wording}. These fit: {', '.join(fitting(constraint))}."
+            f"{entry.scope.wording}. These fit: {', '.join(fitting(constraint))}."
         )
     return rule

@@ -25,7 +25,7 @@ def _rules(kind: type) -> str:
             entry, keys = entry_of(rule), ", ".join(f"`{key}`" for key in rule.study_keys())
             rows.append([
                 " or ".join(f"`{each}`" for each in (name, *entry.aliases)), entry.summary,
-                entry.fits.wording, str(entry.knows), keys, f"`{entry.default_reserve}`",
+                entry.scope.wording, str(entry.knows), keys, f"`{entry.default_reserve}`",
                 entry.bound, "yes" if entry.truthful else "**no**", entry.source,
             ])  # fmt: skip
     headers = ["Policy", "Rule", "Constraint", "Knows", "Keys", "Default reserve", "Ratio"]

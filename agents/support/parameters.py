@@ -1,4 +1,4 @@
-"""Checks of the parameters that rules and reserves take from a study."""
+"""Checks of the numbers and flags that a study gives."""
 
 import numbers
 
@@ -30,3 +30,14 @@ def checked_flag(flag: object, key: str) -> bool:
     if not isinstance(flag, bool | np.bool_):
         raise InputError(f"{key} must be true or false, not {flag!r}.")
     return bool(flag)
+
+
+def whole_number(number: object, what: str, least: int, most: int) -> int:
+    if not isinstance(number, numbers.Real) or isinstance(number, bool) or float(number) % 1 != 0:
+        raise InputError(f"{what} must be a whole number, not {number!r}.")
+    whole = int(float(number))
+    if whole < least:
+        raise InputError(f"{what} must be at least {least}, not {whole:,}.")
+    if whole > most:
+        raise InputError(f"{what} must be at most {most:,}, not {whole:,}.")
+    return whole

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints
+from agents.support.parameters import whole_number
 from auctions.batch.draws import Draws
-from auctions.constraints.base import whole_number
 
 _SLAB_BIDDERS, _LARGEST_BLOCK = 4096, 64
 _MOST_SAMPLES, _MOST_IN_A_TRIAL = 10_000, 50_000_000

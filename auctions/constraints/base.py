@@ -1,12 +1,11 @@
 """What every constraint offers."""
 
-import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 from agents.support.compiled import Floats
-from agents.support.errors import InputError
+from agents.support.parameters import whole_number
 from auctions.batch.sales import Sales
 
 MOST_BIDDERS = 1_000_000
@@ -115,14 +114,3 @@ class Constraint(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.kind} constraint on {self.bidders:,} bidders>"
-
-
-def whole_number(number: object, what: str, least: int, most: int) -> int:
-    if not isinstance(number, numbers.Real) or isinstance(number, bool) or float(number) % 1 != 0:
-        raise InputError(f"{what} must be a whole number, not {number!r}.")
-    whole = int(float(number))
-    if whole < least:
-        raise InputError(f"{what} must be at least {least}, not {whole:,}.")
-    if whole > most:
-        raise InputError(f"{what} must be at most {most:,}, not {whole:,}.")
-    return whole

@@ -8,8 +8,9 @@ import numpy as np
 
 from agents.support.compiled import Ints, routine, step
 from auctions.constraints.edges import Edges, number_vertices
-from auctions.constraints.matroid import Basis, Matroid, empty_basis
+from auctions.constraints.matroid import Matroid
 from auctions.offers.price_list import FOREST, Resources, unit_resources
+from auctions.solvers.basis import Basis, empty_basis
 
 NO_NEGATIVE_INDICES = True
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from agents.support.compiled import Ints, kernel
 from agents.support.errors import InputError, located, match_name
-from auctions.constraints.base import MOST_BIDDERS, whole_number
-from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
+from agents.support.parameters import whole_number
+from auctions.constraints.base import MOST_BIDDERS
+from auctions.constraints.matroid import Matroid
 from auctions.offers.price_list import NESTED, Resources
+from auctions.solvers.basis import NO_RIVAL, Basis
 
 NO_NEGATIVE_INDICES = True
 

@@ -15,8 +15,9 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
-from auctions.constraints.base import whole_number
-from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid, empty_basis
+from agents.support.parameters import whole_number
+from auctions.constraints.matroid import Matroid
+from auctions.solvers.basis import NO_RIVAL, Basis, empty_basis
 from auctions.solvers.elimination import Pattern, eliminate
 from auctions.solvers.primes import (
     LARGE_BITS,

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,29 +11,9 @@ from auctions.batch.sales import Sales, no_sales
 from auctions.batch.sorting import descending
 from auctions.constraints.base import Constraint
 from auctions.offers.price_list import Resources
+from auctions.solvers.basis import NO_RIVAL, Basis, empty_basis
 
 NO_NEGATIVE_INDICES = True
-
-NO_RIVAL = -1
-
-
-class Basis(NamedTuple):
-    """Each trial's greedy basis, and for each bidder the rival it would swap with, if any.
-
-    A member's rival is its best replacement. Another's is the last on the circuit that it closes.
-    """
-
-    member: Flags
-    rival: Ints
-
-    @property
-    def displaced(self) -> Ints:
-        """Whose place each bidder would take if forced in: its own, or its rival's."""
-        return np.where(self.member, np.arange(self.member.shape[1]), self.rival)
-
-
-def empty_basis(order: Ints) -> Basis:
-    return Basis(np.zeros(order.shape, np.bool_), np.full(order.shape, NO_RIVAL, np.int64))
 
 
 class Matroid(Constraint):

@@ -8,7 +8,8 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError, UserCodeError, call_user, name_of
-from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
+from auctions.constraints.matroid import Matroid
+from auctions.solvers.basis import NO_RIVAL, Basis
 
 _CHECK_ALL_UP_TO = 8
 _MOST_REMEMBERED = 2_000_000

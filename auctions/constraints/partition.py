@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.support.errors import InputError
-from auctions.constraints.base import MOST_BIDDERS, whole_number
+from agents.support.parameters import whole_number
+from auctions.constraints.base import MOST_BIDDERS
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
 

@@ -7,7 +7,8 @@ import numpy as np
 from agents.support.compiled import Ints, kernel
 from agents.support.errors import InputError
 from auctions.constraints.edges import Edges, by_label, number_sides
-from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
+from auctions.constraints.matroid import Matroid
+from auctions.solvers.basis import NO_RIVAL, Basis
 
 NO_NEGATIVE_INDICES = True
 

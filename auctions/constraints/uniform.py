@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, routine, step
+from agents.support.parameters import whole_number
 from auctions.batch.sales import NOBODY, Sales, no_sales
 from auctions.batch.sorting import kth_largest
 from auctions.batch.ties import beats
-from auctions.constraints.base import MOST_BIDDERS, whole_number
+from auctions.constraints.base import MOST_BIDDERS
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
 

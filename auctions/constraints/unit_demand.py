@@ -7,8 +7,9 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
+from agents.support.parameters import whole_number
 from auctions.batch.sales import Sales, no_sales
-from auctions.constraints.base import MOST_BIDDERS, whole_number
+from auctions.constraints.base import MOST_BIDDERS
 from auctions.constraints.edges import Edges, number_sides
 from auctions.constraints.matching import Matching
 from auctions.solvers.bipartite import bipartite_optimum

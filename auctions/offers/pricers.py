@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from auctions.batch.ties import Ranked, tie_of
-from auctions.constraints.base import Constraint
 from auctions.offers.price_list import PriceList, commit, options, quote
 
 
@@ -40,12 +39,12 @@ Pricers = Callable[[int], Pricer]
 class FixedPricer(Pricer):
     """Each bidder has one price, on offer for as long as adding the bidder is feasible."""
 
-    def __init__(self, constraint: Constraint, prices: Sequence[float]) -> None:
-        self._constraint, self._prices = constraint, prices
+    def __init__(self, is_feasible: Callable[[list[int]], bool], prices: Sequence[float]) -> None:
+        self._is_feasible, self._prices = is_feasible, prices
         self._picked: list[int] = []
 
     def quote(self, bidder: int) -> float:
-        feasible = self._constraint.is_feasible([*self._picked, bidder])
+        feasible = self._is_feasible([*self._picked, bidder])
         return self._prices[bidder] if feasible else math.inf
 
     def commit(self, bidder: int, bid: float, quoted: float) -> float:

@@ -10,7 +10,7 @@ from auctions.batch.draws import stream
 from auctions.constraints.matroid import Matroid
 from auctions.offers.pricers import Pricer, Pricers
 from auctions.posted.base import PythonPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import (
@@ -30,7 +30,7 @@ class BalancedPrices(PythonPolicy):
     entry = Entry(
         "balanced-prices",
         "The price is half the expected drop in the best weight that can still be added.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=DISTRIBUTIONS,
         truthful=True,
         source=KLEINBERG,

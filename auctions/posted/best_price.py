@@ -12,7 +12,7 @@ from auctions.constraints.uniform import Uniform
 from auctions.posted.base import Prices
 from auctions.posted.demand import Demand
 from auctions.posted.one_price import OnePrice
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import Knowledge
 from auctions.rules.reserves import best_prices
@@ -26,7 +26,7 @@ class BestPrice(OnePrice):
     entry = Entry(
         "best-price",
         "The one price that earns most on the distributions, or on `samples` past auctions.",
-        fits=fits.UNIFORM,
+        scope=scopes.UNIFORM,
         knows=Knowledge(distributions=True, wording="the distributions or m samples"),
         truthful=True,
         source="",

@@ -14,7 +14,7 @@ from auctions.batch.coins import Flips
 from auctions.constraints.matching import Matching
 from auctions.offers.price_list import PriceList, one_price_each
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import Knowledge
 from auctions.rules.proofs import (
@@ -30,7 +30,7 @@ class DegreeD(ListPolicy):
     entry = Entry(
         "degree-d",
         "A third of the edges get an offer, at their critical weight among fresh samples.",
-        fits=fits.BIPARTITE,
+        scope=scopes.BIPARTITE,
         knows=Knowledge(wording="d² samples"),
         truthful=True,
         source=AZAR,

@@ -10,7 +10,7 @@ from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.uniform import Uniform
 from auctions.offers.price_list import thresholds
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import BY_COMPARING, PAPER, Proof
@@ -21,7 +21,7 @@ class Exchange(FixedPolicy):
     entry = Entry(
         "exchange",
         "A bidder must beat the sample that it would displace from the samples' best basis.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=ONE_SAMPLE,
         truthful=True,
         source=PAPER,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from agents.support.parameters import checked_amounts
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import NOTHING
 from auctions.rules.rule import Entry, Setting
@@ -14,7 +14,7 @@ class FixedPrice(FixedPolicy):
     entry = Entry(
         "fixed-price",
         "`price` for everyone, or a list by bidder, for as long as a sale is feasible.",
-        fits=fits.ANY,
+        scope=scopes.ANY,
         knows=NOTHING,
         truthful=True,
         source="",

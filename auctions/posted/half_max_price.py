@@ -3,7 +3,7 @@
 import numpy as np
 
 from auctions.posted.one_price import OnePrice
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import (
     BY_COMPUTING,
@@ -17,7 +17,7 @@ class HalfMaxPrice(OnePrice):
     entry = Entry(
         "half-max-price",
         "The price is half the expected largest value.",
-        fits=fits.ONE_ITEM,
+        scope=scopes.ONE_ITEM,
         knows=DISTRIBUTIONS,
         truthful=True,
         source=KLEINBERG,

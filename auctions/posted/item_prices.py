@@ -7,7 +7,7 @@ from auctions.posted.matching_shares import FromBestMatchings
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import Proof
 from auctions.rules.rule import Entry, Setting
-from auctions.rules.scopes import Fit
+from auctions.rules.scopes import Scope
 
 _SOURCE = "Feldman, Gravin and Lucier (2015)"
 
@@ -16,7 +16,7 @@ class ItemPrices(FromBestMatchings):
     entry = Entry(
         "item-prices",
         "An item costs half the mean value that it has in the best matching.",
-        fits=Fit("unit demand", lambda each: isinstance(each, UnitDemand)),
+        scope=Scope("unit demand", lambda each: isinstance(each, UnitDemand)),
         knows=DISTRIBUTIONS,
         truthful=True,
         source=_SOURCE,

@@ -4,7 +4,7 @@ from auctions.batch.sorting import kth_largest
 from auctions.constraints.uniform import Uniform
 from auctions.offers.price_list import PriceList, one_price_for_all, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import (
@@ -20,7 +20,7 @@ class KthSample(ListPolicy):
     entry = Entry(
         "kth-sample",
         "For k units, one price: the k-th largest sample, or 0 if there are fewer.",
-        fits=fits.UNIFORM,
+        scope=scopes.UNIFORM,
         knows=ONE_SAMPLE,
         truthful=True,
         source=_SOURCE,

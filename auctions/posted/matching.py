@@ -11,7 +11,7 @@ from auctions.batch.sorting import ascending
 from auctions.constraints.matching import Matching
 from auctions.offers.price_list import PriceList, one_price_each, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import (
@@ -26,7 +26,7 @@ class GreedyMatching(ListPolicy):
     entry = Entry(
         "matching",
         "An edge must beat the samples that a greedy matching puts at its two ends.",
-        fits=fits.MATCHING,
+        scope=scopes.MATCHING,
         knows=ONE_SAMPLE,
         truthful=True,
         source=PAPER,

@@ -2,7 +2,7 @@
 
 from auctions.offers.price_list import PriceList, one_price_for_all, thresholds
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import BY_COMPARING, Proof
@@ -15,7 +15,7 @@ class MaxSample(ListPolicy):
     entry = Entry(
         "max-sample",
         "The price is the largest sample.",
-        fits=fits.ONE_ITEM,
+        scope=scopes.ONE_ITEM,
         knows=ONE_SAMPLE,
         truthful=True,
         source=_SOURCE,

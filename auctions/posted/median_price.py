@@ -3,7 +3,7 @@
 import math
 
 from auctions.posted.one_price import OnePrice
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import (
     BY_COMPUTING,
@@ -18,7 +18,7 @@ class MedianPrice(OnePrice):
     entry = Entry(
         "median-price",
         "The price is the median of the largest value.",
-        fits=fits.ONE_ITEM,
+        scope=scopes.ONE_ITEM,
         knows=DISTRIBUTIONS,
         truthful=True,
         source=_SOURCE,

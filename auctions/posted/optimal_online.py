@@ -13,7 +13,7 @@ from agents.support.errors import InputError, match_name
 from auctions.constraints.uniform import Uniform
 from auctions.posted.base import Arrivals, MovingPolicy, MovingPrices, Prices
 from auctions.posted.induction import column, columns, worth_of_keeping
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import Knowledge
 from auctions.rules.proofs import Caveat, Proof, Standing
@@ -29,7 +29,7 @@ class OptimalOnline(MovingPolicy):
     entry = Entry(
         "optimal-online",
         "The best prices for `objective`, by backward induction over arrivals and units left.",
-        fits=fits.UNIFORM,
+        scope=scopes.UNIFORM,
         knows=Knowledge(distributions=True, order=True),
         truthful=True,
         source=_SOURCE,

@@ -11,7 +11,7 @@ from auctions.batch.ties import beats
 from auctions.constraints.matroid import Matroid
 from auctions.offers.price_list import NESTED, NO_OPTION, PriceList, thresholds, unit_resources
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import BY_COMPARING, PAPER, Caveat, Proof, Standing
@@ -51,7 +51,7 @@ class PartitionPolicy(SellInParts):
     entry = Entry(
         "partition",
         "Split the bidders into parts, and price each part at its largest sample.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=ONE_SAMPLE,
         truthful=True,
         source=PAPER,
@@ -67,7 +67,7 @@ class DensityPartition(SellInParts):
     entry = Entry(
         "density-partition",
         "`partition` with the density split.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=ONE_SAMPLE,
         truthful=True,
         source=PAPER,

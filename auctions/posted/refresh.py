@@ -19,13 +19,14 @@ from numpy.typing import NDArray
 
 from agents.support.compiled import Flags, Floats, Ints, kernel
 from auctions.batch.coins import Flips
-from auctions.constraints.matroid import NO_RIVAL, Basis, Matroid
+from auctions.constraints.matroid import Matroid
 from auctions.posted.base import Arrivals, MovingPolicy, MovingPrices, Prices
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import Caveat, Proof, Standing
 from auctions.rules.rule import Entry, Setting
+from auctions.solvers.basis import NO_RIVAL, Basis
 
 _SOURCE = "after Abdi, Banihashem, Hajiaghayi and Mittal (2026)"
 _TO_COME, _PASSED, _PICKED = range(3)
@@ -35,7 +36,7 @@ class Refresh(MovingPolicy):
     entry = Entry(
         "refresh",
         "As `exchange`, but bids take the place of samples as they come, on fair coins.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=ONE_SAMPLE,
         truthful=True,
         source=_SOURCE,

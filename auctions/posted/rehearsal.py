@@ -18,7 +18,7 @@ from auctions.offers.price_list import (
     unit_resources,
 )
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import (
@@ -31,7 +31,7 @@ class Rehearsal(ListPolicy):
     entry = Entry(
         "rehearsal",
         "Each unit has a threshold from the top samples; a bidder fills the highest it beats.",
-        fits=fits.UNIFORM,
+        scope=scopes.UNIFORM,
         knows=ONE_SAMPLE,
         truthful=True,
         source=AZAR,

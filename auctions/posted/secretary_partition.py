@@ -7,7 +7,7 @@ import numpy as np
 from auctions.batch.coins import Flips
 from auctions.offers.price_list import NO_OPTION, PriceList
 from auctions.posted.partition import SellInParts
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import (
@@ -22,7 +22,7 @@ class SecretaryPartition(SellInParts):
     entry = Entry(
         "secretary-partition",
         "In each part, a random half of the bidders set the price and the rest may buy.",
-        fits=fits.MATROID,
+        scope=scopes.MATROID,
         knows=ONE_SAMPLE,
         truthful=True,
         source=AZAR,

@@ -9,7 +9,7 @@ import numpy as np
 from auctions.constraints.uniform import Uniform
 from auctions.posted.demand import Demand
 from auctions.posted.one_price import OnePrice
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import Proof
 from auctions.rules.rule import Entry, Setting
@@ -21,7 +21,7 @@ class StaticPrice(OnePrice):
     entry = Entry(
         "static-price",
         "The one price at which the expected share of units sold is the chance that some are left.",
-        fits=fits.UNIFORM,
+        scope=scopes.UNIFORM,
         knows=DISTRIBUTIONS,
         truthful=True,
         source=_SOURCE,

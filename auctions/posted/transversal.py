@@ -20,7 +20,7 @@ from auctions.offers.price_list import (
     unit_resources,
 )
 from auctions.posted.base import ListPolicy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.proofs import (
@@ -48,7 +48,7 @@ class FirstBeatenSlot(_SlotThresholds):
     entry = Entry(
         "transversal",
         "A bidder goes to the first slot whose threshold it beats, even if that is taken.",
-        fits=fits.TRANSVERSAL,
+        scope=scopes.TRANSVERSAL,
         knows=ONE_SAMPLE,
         truthful=False,
         source=PAPER,
@@ -65,7 +65,7 @@ class FirstFreeSlot(_SlotThresholds):
     entry = Entry(
         "transversal-posted",
         "A bidder takes the first free slot whose threshold it beats, at the lowest price.",
-        fits=fits.TRANSVERSAL,
+        scope=scopes.TRANSVERSAL,
         knows=ONE_SAMPLE,
         truthful=True,
         source="a truthful variant of `transversal`",

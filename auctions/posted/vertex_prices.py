@@ -12,7 +12,7 @@ import numpy as np
 
 from agents.support.compiled import Floats, Ints
 from auctions.posted.matching_shares import FromBestMatchings, Shares
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import Proof
 from auctions.rules.rule import Entry, Setting
@@ -25,7 +25,7 @@ class VertexPrices(FromBestMatchings):
     entry = Entry(
         "vertex-prices",
         "An edge costs the sum of its ends' prices, and a vertex the surplus of its edges.",
-        fits=fits.MATCHING,
+        scope=scopes.MATCHING,
         knows=DISTRIBUTIONS,
         truthful=True,
         source=_SOURCE,

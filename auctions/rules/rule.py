@@ -10,7 +10,7 @@ from auctions.batch.coins import Coins
 from auctions.constraints.base import Constraint
 from auctions.rules.knowledge import Knowledge
 from auctions.rules.proofs import Proof
-from auctions.rules.scopes import Fit
+from auctions.rules.scopes import Scope
 
 _NOT_KEYS = ("setting", "entry", "code")
 
@@ -20,7 +20,7 @@ class Entry(NamedTuple):
 
     name: str
     summary: str
-    fits: Fit
+    scope: Scope
     knows: Knowledge
     truthful: bool | None
     source: str

@@ -10,19 +10,19 @@ from auctions.constraints.transversal import Transversal
 from auctions.constraints.uniform import Uniform
 
 
-class Fit(NamedTuple):
+class Scope(NamedTuple):
     wording: str
     holds: Callable[[Constraint], bool]
 
 
-ANY = Fit("any", lambda each: True)
-NO_MENUS = Fit("any but unit demand", lambda each: not each.has_menus)
-MATROID = Fit("any matroid", lambda each: isinstance(each, Matroid))
-UNIFORM = Fit("uniform", lambda each: isinstance(each, Uniform))
-ONE_ITEM = Fit("single item", lambda each: isinstance(each, Uniform) and each.units == 1)
-TRANSVERSAL = Fit("transversal", lambda each: isinstance(each, Transversal))
-MATCHING = Fit("matching, unit demand", lambda each: isinstance(each, Matching))
-BIPARTITE = Fit(
+ANY = Scope("any", lambda each: True)
+NO_MENUS = Scope("any but unit demand", lambda each: not each.has_menus)
+MATROID = Scope("any matroid", lambda each: isinstance(each, Matroid))
+UNIFORM = Scope("uniform", lambda each: isinstance(each, Uniform))
+ONE_ITEM = Scope("single item", lambda each: isinstance(each, Uniform) and each.units == 1)
+TRANSVERSAL = Scope("transversal", lambda each: isinstance(each, Transversal))
+MATCHING = Scope("matching, unit demand", lambda each: isinstance(each, Matching))
+BIPARTITE = Scope(
     "bipartite matching, unit demand",
     lambda each: isinstance(each, Matching) and each.left is not None,
 )

@@ -13,7 +13,7 @@ from agents.support.compiled import Floats, Ints, kernel, step
 from agents.support.parameters import checked_flag
 from auctions.batch.sales import NOBODY, Sales, no_sales
 from auctions.batch.sample_sets import Pools, checked_samples, pooled
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import Knowledge
 from auctions.rules.rule import Entry, Setting
@@ -24,7 +24,7 @@ class EmpiricalMyerson(SealedRule):
     entry = Entry(
         "empirical-myerson",
         "Myerson's auction for the empirical distributions of `samples` samples, with `pool`.",
-        fits=fits.NO_MENUS,
+        scope=scopes.NO_MENUS,
         knows=Knowledge(wording="m samples"),
         truthful=True,
         source="after Cole and Roughgarden (2014)",

@@ -13,7 +13,7 @@ from agents.support.errors import InputError
 from auctions.batch.draws import Draws
 from auctions.batch.sales import Sales
 from auctions.constraints.uniform import Uniform
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import NOTHING
 from auctions.rules.reserves import Reserve
@@ -26,7 +26,7 @@ class FirstPrice(SealedRule):
     entry = Entry(
         "first-price",
         "Winners pay their bids, which are in equilibrium unless `[bidders]` gives a strategy.",
-        fits=fits.ANY._replace(wording="uniform; any with a strategy"),
+        scope=scopes.ANY._replace(wording="uniform; any with a strategy"),
         knows=NOTHING,
         truthful=False,
         source="Vickrey (1961)",

@@ -10,7 +10,7 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from auctions.batch.sales import Sales
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.rule import Entry, Setting
@@ -21,7 +21,7 @@ class Myerson(SealedRule):
     entry = Entry(
         "myerson",
         "The feasible set of most ironed virtual value, at the lowest winning values.",
-        fits=fits.NO_MENUS,
+        scope=scopes.NO_MENUS,
         knows=DISTRIBUTIONS,
         truthful=True,
         source="Myerson (1981)",

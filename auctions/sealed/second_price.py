@@ -6,7 +6,7 @@
 
 from agents.support.compiled import Floats
 from auctions.batch.sales import Sales
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import NOTHING
 from auctions.rules.proofs import Proof, Values
@@ -21,7 +21,7 @@ class SecondPrice(SealedRule):
     entry = Entry(
         "second-price",
         "The feasible set of most value. A winner pays what its presence costs the others.",
-        fits=fits.ANY,
+        scope=scopes.ANY,
         knows=NOTHING,
         truthful=True,
         source="Vickrey (1961), Clarke (1971) and Groves (1973)",
@@ -30,7 +30,7 @@ class SecondPrice(SealedRule):
     )
 
     def proofs(self) -> list[Proof]:
-        if not fits.MATROID.holds(self.constraint):
+        if not scopes.MATROID.holds(self.constraint):
             return []
         return [
             Proof(2, _ONE_SAMPLE, "revenue", reserve="lazy", values=Values.IDENTICAL_REGULAR),

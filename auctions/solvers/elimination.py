@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from agents.support.compiled import Ints, routine, step
-from auctions.constraints.matroid import NO_RIVAL, Basis
+from auctions.solvers.basis import NO_RIVAL, Basis
 from auctions.solvers.primes import Field, Residues, field_of, inverse, minus, times
 
 NO_NEGATIVE_INDICES = True

@@ -12,8 +12,9 @@ import numpy as np
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
 from auctions.batch.coins import Dice
-from auctions.constraints.matroid import NO_RIVAL, Matroid
+from auctions.constraints.matroid import Matroid
 from auctions.rules.evidence import Evidence
+from auctions.solvers.basis import NO_RIVAL
 from auctions.splits.base import NO_PART, Split
 from auctions.splits.covering import fractional_cover
 

@@ -54,7 +54,7 @@ class _GreedyPricing(ListPricing):
 
     def pricer(self, trial: int) -> Pricer:
         ranked = all_ranked(self.prices.price[trial], self.prices.tie[trial])
-        return FixedPricer(self._constraint, ranked)
+        return FixedPricer(self._constraint.is_feasible, ranked)
 
     def sell(self, bids: Bids, orders: Orders) -> Sales:
         feasible = self._constraint.greedy(_takers_first(self.prices, bids, orders)).member

@@ -11,7 +11,8 @@ from fractions import Fraction
 from functools import cache
 
 from agents.support.errors import InputError
-from auctions.constraints.base import Constraint, whole_number
+from agents.support.parameters import whole_number
+from auctions.constraints.base import Constraint
 from auctions.constraints.matching import Matching
 from auctions.constraints.partition import TruncatedPartition
 from auctions.constraints.transversal import Transversal

@@ -10,8 +10,8 @@ import pandas as pd
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
+from agents.support.parameters import whole_number
 from auctions.batch.draws import stream
-from auctions.constraints.base import whole_number
 from environments.mechanisms.base import Mechanism
 from experiments.checks.certify import Cells, each_that_can, exact_row
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins

@@ -50,7 +50,7 @@ def _rules(kind: type) -> dict[str, str]:
         if issubclass(rule, kind):
             entry, keys = entry_of(rule), ", ".join(rule.study_keys())
             listed[name] = (
-                f"{entry.summary} For: {entry.fits.wording}. Knows: {entry.knows}. "
+                f"{entry.summary} For: {entry.scope.wording}. Knows: {entry.knows}. "
                 f"Ratio: {entry.bound}."
                 + f" Keys: {keys}." * bool(keys)
                 + " Not truthful." * (not entry.truthful)

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Sequence
 
 from agents.support.errors import located
-from auctions.constraints.base import whole_number
+from agents.support.parameters import whole_number
 from experiments.running.checkpoint import Checkpoint
 from experiments.running.progress import progress_bar
 from experiments.running.schedule import Schedule

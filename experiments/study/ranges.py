@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from agents.support.errors import InputError, fold
-from agents.support.parameters import checked_flag
+from agents.support.parameters import checked_flag, whole_number
 from auctions import catalogue
-from auctions.constraints.base import whole_number
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
 from experiments.files.schema import spelled
 

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from agents.sources.logged import Log
 from agents.support.errors import InputError, counted, fold, located, match_name
-from auctions.constraints.base import MOST_BIDDERS, whole_number
+from agents.support.parameters import whole_number
+from auctions.constraints.base import MOST_BIDDERS
 from environments.plans.replay import SHORT_LOG, Replay, usual_refit
 from experiments.files.logs import LogKeys, log_from_frame, read_log
 from experiments.files.schema import Whole, spelled

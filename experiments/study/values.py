@@ -18,8 +18,9 @@ from agents.distributions.points import Points
 from agents.distributions.vectors import is_vector, split_parameters, split_vector
 from agents.sources.population import Population
 from agents.support.errors import InputError, fold, located
+from agents.support.parameters import whole_number
 from agents.support.user_code import with_params
-from auctions.constraints.base import MOST_BIDDERS, whole_number
+from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.bids import read_bids
 from experiments.files.schema import Model, one_of, spelled
 from experiments.study.inputs import Inputs

@@ -35,13 +35,13 @@ def test_a_repeated_name_is_an_error():
 
 
 NEW_RULE = """
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import NOTHING
 from auctions.rules.rule import Entry
 from auctions.sealed.base import SealedRule
 
 class Discounted(SealedRule):
-    entry = Entry("discounted", "", fits.ANY, NOTHING, truthful=False, source="")
+    entry = Entry("discounted", "", scopes.ANY, NOTHING, truthful=False, source="")
 
     def __init__(self, setting, divisor: int):
         super().__init__(setting)

@@ -37,7 +37,7 @@ PAIRS = [
     (name, kind)
     for name, rule in RULES.items()
     for kind in _BUILT
-    if rule.entry.fits.holds(_BUILT[kind])
+    if rule.entry.scope.holds(_BUILT[kind])
 ]
 TRIALS = 4
 BY_TYPE = {
@@ -76,7 +76,7 @@ def test_the_suite_covers_every_rule_and_constraint():
 @given(data=st.data(), values=VALUES, order=st.sampled_from(list(ORDERS)), seed=SEEDS)
 def test_contract(policy, kind, data, values, order, seed):
     rule, spec = RULES[policy], data.draw(CONSTRAINTS[kind])
-    assume(rule.entry.fits.holds(point_of(spec, mechanisms=[]).constraint))
+    assume(rule.entry.scope.holds(point_of(spec, mechanisms=[]).constraint))
     sealed = issubclass(rule, SealedRule)
     keys = data.draw(parameters_of(rule)) | data.draw(RESERVE_KEYS)
     point = point_of(

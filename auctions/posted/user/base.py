@@ -6,7 +6,7 @@ from agents.support.errors import UserCodeError, checked_amount, name_of
 from agents.support.user_code import UserCode
 from auctions.batch.ties import Ranked
 from auctions.posted.base import Policy
-from auctions.rules import scopes as fits
+from auctions.rules import scopes
 from auctions.rules.knowledge import ONE_SAMPLE
 from auctions.rules.rule import Entry, Setting
 
@@ -19,7 +19,7 @@ class UserPolicy(Policy):
     runs_user_code = True
 
     def __init__(self, setting: Setting, code: UserCode) -> None:
-        entry = Entry(name_of(code), "", fits.ANY, ONE_SAMPLE, truthful=None, source="")
+        entry = Entry(name_of(code), "", scopes.ANY, ONE_SAMPLE, truthful=None, source="")
         super().__init__(setting, entry)
         self._code = code
 
