@@ -15,10 +15,10 @@ from auctions.constraints.base import Constraint
 from auctions.constraints.edges import number_vertices
 from auctions.constraints.transversal import Transversal
 from auctions.constraints.unit_demand import UnitDemand
-from experiments.files.directions import merge_directions
-from experiments.files.edge_lists import GraphKeys
-from experiments.files.graphs import read_graph
-from experiments.files.matrices import read_matrix
+from experiments.files.graphs.directions import merge_directions
+from experiments.files.graphs.edge_lists import GraphKeys
+from experiments.files.graphs.matrices import read_matrix
+from experiments.files.graphs.reading import read_graph
 from experiments.files.rows import FileKeys
 from experiments.files.schema import spelled
 from experiments.study.inputs import Inputs

@@ -8,9 +8,9 @@ import pytest
 
 from experiments import InputError
 from experiments.files.bids import BidKeys, read_bids
-from experiments.files.edge_lists import GraphKeys
-from experiments.files.graphs import read_graph
-from experiments.files.matrices import read_matrix
+from experiments.files.graphs.edge_lists import GraphKeys
+from experiments.files.graphs.matrices import read_matrix
+from experiments.files.graphs.reading import read_graph
 from experiments.files.rows import FileKeys
 
 CLEAN = "item,bid,count\ncafé,1200.5,2\ntea,7,1\ncafé,30,3\n"

@@ -14,10 +14,10 @@ import scipy.io
 import scipy.sparse
 
 from agents.support.errors import InputError
-from experiments.files import matrices
 from experiments.files.bids import BidKeys, read_bids
-from experiments.files.edge_lists import GraphKeys
-from experiments.files.graphs import read_graph
+from experiments.files.graphs import matrices
+from experiments.files.graphs.edge_lists import GraphKeys
+from experiments.files.graphs.reading import read_graph
 from experiments.files.logs import LogKeys, read_log
 from experiments.files.rows import FileKeys
 from experiments.study.constraint import build_constraint

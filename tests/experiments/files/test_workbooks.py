@@ -9,9 +9,9 @@ import pytest
 
 from agents.support.errors import InputError
 from experiments.files.bids import BidKeys, read_bids
-from experiments.files.edge_lists import GraphKeys
-from experiments.files.graphs import read_graph
-from experiments.files.matrices import read_matrix
+from experiments.files.graphs.edge_lists import GraphKeys
+from experiments.files.graphs.matrices import read_matrix
+from experiments.files.graphs.reading import read_graph
 from experiments.files.rows import FileKeys
 
 

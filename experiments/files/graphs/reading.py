@@ -3,13 +3,13 @@
 import re
 
 from agents.support.errors import InputError, counted
-from experiments.files.directions import graph_edges, merge_directions, two_sided
-from experiments.files.edge_lists import GraphKeys, read_edge_list
 from experiments.files.formats import identify
-from experiments.files.graph_labels import Edge, glue_tuples
-from experiments.files.graph_lines import read_dimacs, read_metis, read_tntp
-from experiments.files.graph_xml import read_graphml, xml_text
-from experiments.files.matrix_market import read_market
+from experiments.files.graphs.directions import graph_edges, merge_directions, two_sided
+from experiments.files.graphs.edge_lists import GraphKeys, read_edge_list
+from experiments.files.graphs.labels import Edge, glue_tuples
+from experiments.files.graphs.line_formats import read_dimacs, read_metis, read_tntp
+from experiments.files.graphs.matrix_market import read_market
+from experiments.files.graphs.xml_formats import read_graphml, xml_text
 from experiments.files.text import decode
 
 _ATTRIBUTES = re.compile(r"""(?m)(?:[ \t]\{|[,;|]\{(?=[}']))[^\n]*\}[ \t]*$""")
@@ -55,7 +55,9 @@ def _from_text(
         return _market_edges(text, notices, sided)
     if kind == "graphml":
         return read_graphml(text, notices)
-    from experiments.files.graph_networkx import read_with_networkx  # which is slow to import
+    from experiments.files.graphs.networkx_formats import (
+        read_with_networkx,  # which is slow to import
+    )
 
     graph = read_with_networkx(text, kind)
     # An adjacency list does not say if it has directions, and from networkx it mostly has none.

@@ -9,9 +9,9 @@ from auctions.constraints.linear import MOST_ENTRIES
 from experiments.files.columns import cell_text
 from experiments.files.delimited import TooManyCellsError
 from experiments.files.formats import identify
+from experiments.files.graphs.matrix_market import Market, read_market
 from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.limits import require_at_most
-from experiments.files.matrix_market import Market, read_market
 from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, plain_numerals
 from experiments.files.rows import FileKeys, usual_width
 from experiments.files.table import Table, read_table, without_margin

@@ -5,7 +5,7 @@ import re
 from xml.etree import ElementTree
 
 from agents.support.errors import InputError
-from experiments.files.graph_labels import Edge, labelled
+from experiments.files.graphs.labels import Edge, labelled
 from experiments.files.rows import label
 from experiments.files.text import decode
 

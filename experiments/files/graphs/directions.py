@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any, TypeVar
 
 from agents.support.errors import InputError, counted
-from experiments.files.graph_labels import Edge, labelled
+from experiments.files.graphs.labels import Edge, labelled
 from experiments.files.rows import label
 
 Pair = TypeVar("Pair", bound=tuple[Hashable, Hashable])

@@ -11,7 +11,7 @@ import networkx as nx
 from agents.support.errors import InputError
 from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.formats import FORMATS
-from experiments.files.graph_labels import glue_tuples
+from experiments.files.graphs.labels import glue_tuples
 from experiments.files.limits import require_at_most
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from agents.support.errors import InputError, counted, match_name
-from experiments.files.graph_labels import Edge, labelled
+from experiments.files.graphs.labels import Edge, labelled
 from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, require_result
 from experiments.files.rows import FileKeys, Row, label, usual_width

@@ -1,0 +1,1 @@
+"""Graphs and matrices, in the formats that people keep them in."""
