@@ -99,4 +99,4 @@ def test_every_public_name_key_and_column_is_documented():
 def test_the_citation_and_changelog_have_the_version():
     version = tomllib.loads(read("pyproject.toml"))["project"]["version"]
     assert f"\nversion: {version}\n" in read("CITATION.cff")
-    assert re.findall(r"(?m)^## (.*)", read("CHANGELOG.md"))[0] == version
+    assert re.findall(r"(?m)^## (\d.*)", read("CHANGELOG.md"))[0] == version
