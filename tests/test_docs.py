@@ -13,7 +13,7 @@ import pytest
 from nbclient import NotebookClient
 
 from experiments import run
-from experiments.files.bids import BidKeys
+from experiments.files.bids.values import BidKeys
 from experiments.study import keys
 from experiments.study.replay import ReplayKeys
 

@@ -19,8 +19,8 @@ from experiments.files.graphs.directions import merge_directions
 from experiments.files.graphs.edge_lists import GraphKeys
 from experiments.files.graphs.matrices import read_matrix
 from experiments.files.graphs.reading import read_graph
-from experiments.files.rows import FileKeys
 from experiments.files.schema import spelled
+from experiments.files.tables.keys import FileKeys
 from experiments.study.inputs import Inputs
 
 

@@ -16,10 +16,10 @@ from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError, counted, fold, located
 from auctions.constraints.base import MOST_BIDDERS
-from experiments.files.bids import BidKeys, read_bid_rows
-from experiments.files.columns import Column
-from experiments.files.numbers import is_missing, whole_readings
+from experiments.files.bids.values import BidKeys, read_bid_rows
 from experiments.files.schema import Model
+from experiments.files.tables.columns import Column
+from experiments.files.tables.numbers import is_missing, whole_readings
 from experiments.study.inputs import Inputs
 
 _TRUE = {"true", "t", "yes", "y", "1", "1.0", "1,0", "x", "wahr", "vrai", "verdadero", "ja"}

@@ -12,7 +12,7 @@ from agents.support.errors import InputError, counted, fold, located, match_name
 from agents.support.parameters import whole_number
 from auctions.constraints.base import MOST_BIDDERS
 from environments.plans.replay import SHORT_LOG, Replay, usual_refit
-from experiments.files.logs import LogKeys, log_from_frame, read_log
+from experiments.files.bids.logs import LogKeys, log_from_frame, read_log
 from experiments.files.schema import Whole, spelled
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys

@@ -21,7 +21,7 @@ from agents.support.errors import InputError, fold, located
 from agents.support.parameters import whole_number
 from agents.support.user_code import with_params
 from auctions.constraints.base import MOST_BIDDERS
-from experiments.files.bids import read_bids
+from experiments.files.bids.values import read_bids
 from experiments.files.schema import Model, one_of, spelled
 from experiments.study.inputs import Inputs
 from experiments.study.observed import (

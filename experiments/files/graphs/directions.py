@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from agents.support.errors import InputError, counted
 from experiments.files.graphs.labels import Edge, labelled
-from experiments.files.rows import label
+from experiments.files.tables.rows import label
 
 Pair = TypeVar("Pair", bound=tuple[Hashable, Hashable])
 

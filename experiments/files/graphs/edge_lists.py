@@ -6,11 +6,18 @@ from typing import Annotated
 
 from agents.support.errors import InputError, counted, match_name
 from experiments.files.graphs.labels import Edge, labelled
-from experiments.files.headers import has_default_labels, header_doubt
-from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, require_result
-from experiments.files.rows import FileKeys, Row, label, usual_width
 from experiments.files.schema import Whole, one_of
-from experiments.files.table import Table, read_table, without_margin
+from experiments.files.tables.headers import has_default_labels, header_doubt
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.layout import Layout, read_layout, without_margin
+from experiments.files.tables.numbers import (
+    Cell,
+    is_failed_formula,
+    is_missing,
+    is_number,
+    require_result,
+)
+from experiments.files.tables.rows import Row, label, usual_width
 
 _END_NAMES = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("tail", "head"), ("start", "end"),
@@ -33,7 +40,7 @@ class GraphKeys(FileKeys):
 
 def read_edge_list(data: bytes, keys: GraphKeys, notices: list[str]) -> list[Edge]:
     names = [column for column in keys.columns or () if isinstance(column, str)]
-    table = without_margin(read_table(data, keys, notices, names))
+    table = without_margin(read_layout(data, keys, notices, names))
     if table.header is None:
         table = without_margin(_find_header(table, keys))
     first, second = _end_columns(table, keys)
@@ -69,7 +76,7 @@ def _stray(edges: Sequence[tuple[object, object]]) -> bool:
     return len(edges) > 1 and edges[0] == (0, 1) and (not rest & {0, 1} or (0, 1) in edges[1:])
 
 
-def _find_header(table: Table, keys: GraphKeys) -> Table:
+def _find_header(table: Layout, keys: GraphKeys) -> Layout:
     rows = table.rows
     lone_name = len(rows[0].cells) == 1 and any(label(rows[0].cells[0]) in p for p in _END_NAMES)
     if usual_width(rows) < 2 or lone_name:
@@ -103,7 +110,7 @@ def _find_header(table: Table, keys: GraphKeys) -> Table:
     return _from_row(table, start + header, top if header else None)
 
 
-def _from_row(table: Table, start: int, header: Row | None) -> Table:
+def _from_row(table: Layout, start: int, header: Row | None) -> Layout:
     if start >= len(table.rows):
         raise InputError("it has no rows of data.")
     return table._replace(rows=table.rows[start:], header=header)
@@ -147,7 +154,7 @@ def _is_square(rows: list[Row]) -> bool:
     return all(grid[i][j] == grid[j][i] for i in range(size) for j in range(i))
 
 
-def _end_columns(table: Table, keys: GraphKeys) -> tuple[int, int]:
+def _end_columns(table: Layout, keys: GraphKeys) -> tuple[int, int]:
     header = table.header
     if keys.columns is None:
         if header is not None and (named := _named_ends(header)):

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from experiments.files.numbers import Cell, whole_readings
+from experiments.files.tables.numbers import Cell, whole_readings
 
 Edge = tuple[int | str, int | str]
 _INNER = r"[^()\n]"

@@ -6,15 +6,22 @@ from fractions import Fraction
 
 from agents.support.errors import InputError
 from auctions.constraints.linear import MOST_ENTRIES
-from experiments.files.columns import cell_text
-from experiments.files.delimited import TooManyCellsError
 from experiments.files.formats import identify
 from experiments.files.graphs.matrix_market import Market, read_market
-from experiments.files.headers import has_default_labels, header_doubt
 from experiments.files.limits import require_at_most
-from experiments.files.numbers import Cell, is_failed_formula, is_missing, is_number, plain_numerals
-from experiments.files.rows import FileKeys, usual_width
-from experiments.files.table import Table, read_table, without_margin
+from experiments.files.tables.columns import cell_text
+from experiments.files.tables.delimited import TooManyCellsError
+from experiments.files.tables.headers import has_default_labels, header_doubt
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.layout import Layout, read_layout, without_margin
+from experiments.files.tables.numbers import (
+    Cell,
+    is_failed_formula,
+    is_missing,
+    is_number,
+    plain_numerals,
+)
+from experiments.files.tables.rows import usual_width
 from experiments.files.text import decode
 
 
@@ -23,7 +30,7 @@ def read_matrix(data: bytes, keys: FileKeys, notices: list[str]) -> list[list[st
     if identify(data, keys.format, keys.encoding) == "matrix-market":
         return _laid_out(read_market(decode(data, notices, keys.encoding), dense=True))
     try:  # with its header and its names, a matrix at the limit has up to twice as many cells
-        table = read_table(data, keys, notices, most_cells=2 * MOST_ENTRIES + 10_000)
+        table = read_layout(data, keys, notices, most_cells=2 * MOST_ENTRIES + 10_000)
     except TooManyCellsError:
         raise InputError(f"the limit is {MOST_ENTRIES:,} entries, and this has more.") from None
     rows = table.rows
@@ -36,7 +43,7 @@ def read_matrix(data: bytes, keys: FileKeys, notices: list[str]) -> list[list[st
         start = int(has_index)
     rows = rows[start:]
     if rows and not has_index:
-        rows = without_margin(Table(rows, None, None)).rows
+        rows = without_margin(Layout(rows, None, None)).rows
     if not rows:
         raise InputError("it holds no numbers. Check `delimiter` and `sheet`.")
     width = min(usual_width(rows), max(row.filled for row in rows))

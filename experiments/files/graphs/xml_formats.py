@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from agents.support.errors import InputError
 from experiments.files.graphs.labels import Edge, labelled
-from experiments.files.rows import label
+from experiments.files.tables.rows import label
 from experiments.files.text import decode
 
 

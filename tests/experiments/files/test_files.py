@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 
 from experiments import InputError
-from experiments.files.bids import BidKeys, read_bids
+from experiments.files.bids.values import BidKeys, read_bids
 from experiments.files.graphs.edge_lists import GraphKeys
 from experiments.files.graphs.matrices import read_matrix
 from experiments.files.graphs.reading import read_graph
-from experiments.files.rows import FileKeys
+from experiments.files.tables.keys import FileKeys
 
 CLEAN = "item,bid,count\ncafé,1200.5,2\ntea,7,1\ncafé,30,3\n"
 

@@ -14,12 +14,12 @@ import scipy.io
 import scipy.sparse
 
 from agents.support.errors import InputError
-from experiments.files.bids import BidKeys, read_bids
+from experiments.files.bids.logs import LogKeys, read_log
+from experiments.files.bids.values import BidKeys, read_bids
 from experiments.files.graphs import matrices
 from experiments.files.graphs.edge_lists import GraphKeys
 from experiments.files.graphs.reading import read_graph
-from experiments.files.logs import LogKeys, read_log
-from experiments.files.rows import FileKeys
+from experiments.files.tables.keys import FileKeys
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 

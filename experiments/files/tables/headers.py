@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from agents.support.errors import InputError
-from experiments.files.columns import cell_text
-from experiments.files.numbers import Cell, is_number, whole_readings
-from experiments.files.rows import Row
+from experiments.files.tables.columns import cell_text
+from experiments.files.tables.numbers import Cell, is_number, whole_readings
+from experiments.files.tables.rows import Row
 
 _YEARS = range(1900, 2101)
 

@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from agents.support.errors import InputError
-from experiments.files.arrays import LogTable
-from experiments.files.columns import column_index, require_even
-from experiments.files.delimited import HEAD_LINES
+from experiments.files.bids.log_parser import read_regular
 from experiments.files.formats import table_format
-from experiments.files.headers import has_default_labels, header_doubt
-from experiments.files.log_parser import read_regular
-from experiments.files.numbers import is_number, stands_for_a_bid
-from experiments.files.rows import FileKeys, Row
-from experiments.files.table import Table, read_table
+from experiments.files.tables.columns import column_index, require_even
+from experiments.files.tables.delimited import HEAD_LINES
+from experiments.files.tables.headers import has_default_labels, header_doubt
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.layout import Layout, read_layout
+from experiments.files.tables.numbers import is_number, stands_for_a_bid
+from experiments.files.tables.rows import Row
+from experiments.files.tables.table import LogTable
 from experiments.files.text import decode
 
 
@@ -39,13 +40,13 @@ def read_log_table(
 
 def _layout(
     data: bytes, keys: FileKeys, named: Mapping[str, str | int], notices: list[str]
-) -> Table:
+) -> Layout:
     """The header is the row with the names, or else the one above the first bid."""
     names = [name for name in named.values() if isinstance(name, str)]
     heard: list[str] = []
     for wanted in (names, *([name] for name in names if len(names) > 1)):
         heard.clear()
-        if (table := read_table(data, keys, heard, wanted)).header is not None:
+        if (table := read_layout(data, keys, heard, wanted)).header is not None:
             break
     else:
         table = _below_titles(table, keys, named["bid"])
@@ -54,7 +55,7 @@ def _layout(
     return table
 
 
-def _below_titles(table: Table, keys: FileKeys, bid: str | int) -> Table:
+def _below_titles(table: Layout, keys: FileKeys, bid: str | int) -> Layout:
     rows = table.rows
     column = bid - table.margin - 1 if isinstance(bid, int) and bid > table.margin else None
     for start, row in enumerate(rows):  # noqa: B007
@@ -109,4 +110,4 @@ def frame_table(frame: pd.DataFrame, quantities: Collection[object]) -> LogTable
             columns.append(column.to_numpy())
         else:
             columns.append(column.to_numpy(object))
-    return LogTable(Table([header], None, header), np.arange(len(frame)) + 1, columns)
+    return LogTable(Layout([header], None, header), np.arange(len(frame)) + 1, columns)

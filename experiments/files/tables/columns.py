@@ -7,15 +7,15 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 
 from agents.support.errors import InputError, counted, located, match_name
-from experiments.files.numbers import Cell, is_number, read_numbers
-from experiments.files.rows import label, usual_width
 from experiments.files.schema import Whole
-from experiments.files.table import Table
+from experiments.files.tables.layout import Layout
+from experiments.files.tables.numbers import Cell, is_number, read_numbers
+from experiments.files.tables.rows import label, usual_width
 
 Column = str | Whole
 
 
-def require_even(table: Table) -> None:
+def require_even(table: Layout) -> None:
     width = len(table.header.cells) if table.header else usual_width(table.rows)
     for row in table.rows:
         too_short = len(row.cells) < width and (table.delimiter == " " or table.header is None)
@@ -26,7 +26,7 @@ def require_even(table: Table) -> None:
             )
 
 
-def column_index(table: Table, column: str | int, key: str) -> int:
+def column_index(table: Layout, column: str | int, key: str) -> int:
     """Where in a row to find the column that the study's `key` names or numbers."""
     names = [str(cell) for cell in table.header.cells] if table.header else []
     labels = [label(cell) for cell in table.header.cells] if table.header else []
@@ -45,14 +45,14 @@ def column_index(table: Table, column: str | int, key: str) -> int:
         return names.index(match_name(column, filter(None, names), "column"))
 
 
-def column_advice(table: Table, key: str) -> str:
+def column_advice(table: Layout, key: str) -> str:
     if table.header is not None:
         names = ", ".join(dict.fromkeys(filter(None, map(cell_text, table.header.cells))))
         return f"Set `{key}` to one of: {names}; or to a column number, from 1."
     return f"Give `{key}` as a column number, from 1."
 
 
-def column_name(table: Table, index: int) -> str:
+def column_name(table: Layout, index: int) -> str:
     """What a study calls the column: its name, or else its number."""
     name = cell_text(table.header.cell(index)) if table.header else ""
     return name or str(table.margin + index + 1)

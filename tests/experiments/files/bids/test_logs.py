@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from agents.support.errors import InputError
-from experiments.files import log_tables
-from experiments.files.logs import LogKeys, log_from_frame, read_log
+from experiments.files.bids import log_tables
+from experiments.files.bids.logs import LogKeys, log_from_frame, read_log
 
 
 def auctions(content, notices=None, **keys):

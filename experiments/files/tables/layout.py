@@ -7,23 +7,23 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from agents.support.errors import InputError
-from experiments.files.delimited import text_rows
 from experiments.files.formats import table_format
-from experiments.files.numbers import is_number
-from experiments.files.rows import (
+from experiments.files.tables.delimited import text_rows
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.numbers import is_number
+from experiments.files.tables.rows import (
     SAMPLE_ROWS,
-    FileKeys,
     Row,
     find_header,
     is_comment_row,
     label,
     usual_width,
 )
+from experiments.files.tables.workbooks import read_sheets
 from experiments.files.text import decode
-from experiments.files.workbooks import read_sheets
 
 
-class Table(NamedTuple):
+class Layout(NamedTuple):
     """The rows that are neither empty nor comments. `header` is the row that held the names.
 
     `margin` counts the empty columns that were cut off at the left.
@@ -40,13 +40,13 @@ class Table(NamedTuple):
         return any(isinstance(cell, float) for cell in self.rows[0].cells)
 
 
-def read_table(
+def read_layout(
     data: bytes,
     keys: FileKeys,
     notices: list[str],
     names: Sequence[str] = (),
     most_cells: float = math.inf,
-) -> Table:
+) -> Layout:
     """If a row holds all of `names`, it is the header and the rows start after it.
 
     Reading stops with `TooManyCellsError` once text has more than `most_cells` filled cells.
@@ -63,10 +63,10 @@ def read_table(
     rows = _without_comments(rows, keys, header is not None)
     if not rows:
         raise InputError("it has no rows of data.")
-    return Table(rows, delimiter, header, margin)
+    return Layout(rows, delimiter, header, margin)
 
 
-def without_margin(table: Table) -> Table:
+def without_margin(table: Layout) -> Layout:
     """Cut off the columns at the left that are empty in the header and in every row."""
     rows = [table.header, *table.rows] if table.header else table.rows
     cut = next(c for c in itertools.count() if any(row.cell(c) != "" for row in rows))
@@ -74,7 +74,7 @@ def without_margin(table: Table) -> Table:
         return table
     rows = [Row(row.number, row.cells[cut:]) for row in rows]
     header = rows.pop(0) if table.header else None
-    return Table(rows, table.delimiter, header, table.margin + cut)
+    return Layout(rows, table.delimiter, header, table.margin + cut)
 
 
 def _without_comments(rows: list[Row], keys: FileKeys, after_header: bool) -> list[Row]:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError, counted, located
-from experiments.files.arrays import LogTable, distinct
-from experiments.files.columns import Column, cell_text, column_index
-from experiments.files.log_cells import Labels, read_amounts, read_labels, read_times
-from experiments.files.log_filters import bid_rows
-from experiments.files.log_order import order_notices
-from experiments.files.log_tables import frame_table, read_log_table
-from experiments.files.rows import FileKeys
+from experiments.files.bids.log_tables import frame_table, read_log_table
+from experiments.files.bids.order import order_notices
+from experiments.files.bids.selection import bid_rows
+from experiments.files.tables.cells import Labels, read_amounts, read_labels, read_times
+from experiments.files.tables.columns import Column, cell_text, column_index
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.table import LogTable, distinct
 
 
 class LogKeys(FileKeys):

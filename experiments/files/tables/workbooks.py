@@ -8,8 +8,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from agents.support.errors import InputError, match_name
 from experiments.files.limits import MOST_FILE_BYTES, require_at_most
-from experiments.files.numbers import Cell
-from experiments.files.sheet_xml import SheetNotes, ods_notes, xlsx_notes
+from experiments.files.tables.numbers import Cell
+from experiments.files.tables.sheet_xml import SheetNotes, ods_notes, xlsx_notes
 
 
 class Sheet(NamedTuple):

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Collection, Sequence
 
 from agents.support.errors import InputError
-from experiments.files.numbers import UNCALCULATED, Cell, is_missing
-from experiments.files.rows import Row
+from experiments.files.tables.numbers import UNCALCULATED, Cell, is_missing
+from experiments.files.tables.rows import Row
 
 SUBTOTALS = {"subtotal", "sub-total", "grand total", "zwischensumme", "sous-total"}
 SUMMARIES = SUBTOTALS | {"total", "totals", "sum", "average", "mean"}

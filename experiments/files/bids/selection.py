@@ -6,12 +6,8 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
-from experiments.files.arrays import Distinct, LogTable, distinct
-from experiments.files.columns import accepted_cells, column_index, column_name, unlabelled_notice
-from experiments.files.log_cells import read_amounts
-from experiments.files.numbers import UNCALCULATED, Cell, is_missing, require_result
-from experiments.files.pooling import require_one_currency
-from experiments.files.totals import (
+from experiments.files.bids.pooling import require_one_currency
+from experiments.files.bids.totals import (
     FOOTER_ROWS,
     SUBTOTALS,
     SUMMARIES,
@@ -21,6 +17,15 @@ from experiments.files.totals import (
     says_total,
     skipped_total,
 )
+from experiments.files.tables.cells import read_amounts
+from experiments.files.tables.columns import (
+    accepted_cells,
+    column_index,
+    column_name,
+    unlabelled_notice,
+)
+from experiments.files.tables.numbers import UNCALCULATED, Cell, is_missing, require_result
+from experiments.files.tables.table import Distinct, LogTable, distinct
 
 
 def bid_rows(

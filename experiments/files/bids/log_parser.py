@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.files.arrays import LogTable, Values, distinct
-from experiments.files.columns import column_name
-from experiments.files.numbers import is_missing, is_number, sole_mark
-from experiments.files.pooling import names_currencies
-from experiments.files.rows import FileKeys, is_comment
-from experiments.files.table import Table
+from experiments.files.bids.pooling import names_currencies
+from experiments.files.tables.columns import column_name
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.layout import Layout
+from experiments.files.tables.numbers import is_missing, is_number, sole_mark
+from experiments.files.tables.rows import is_comment
+from experiments.files.tables.table import LogTable, Values, distinct
 
 _QUANTITIES = ("bid", "time", "date")
 _GAPS = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"]
@@ -20,7 +21,7 @@ _PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
 
 
 def read_regular(
-    text: str, layout: Table, used: Mapping[str, int], keys: FileKeys
+    text: str, layout: Layout, used: Mapping[str, int], keys: FileKeys
 ) -> LogTable | None:
     """`layout` is that of the head. None means that the file needs the table reader."""
     top, delimiter = layout.rows[0], layout.delimiter
@@ -81,7 +82,7 @@ def _parse(
     return [np.asarray(frame[column]) for column in range(width)]
 
 
-def _whole_labels(layout: Table, used: Mapping[str, int], body: bytes) -> set[int]:
+def _whole_labels(layout: Layout, used: Mapping[str, int], body: bytes) -> set[int]:
     """Labels are far quicker as integers, which lose nothing if no cell is like 007 or +7."""
     columns = {used[key] for key in ("auction", "bidder") if key in used}
     columns = {c for c in columns if all(str(row.cell(c)).isdigit() for row in layout.rows)}
@@ -95,7 +96,7 @@ def _whole_labels(layout: Table, used: Mapping[str, int], body: bytes) -> set[in
     return set() if ((goes_on & ~np.isin(before, marks)) | (before == ord("-"))).any() else columns
 
 
-def _unused_numbers(layout: Table, used: Mapping[str, int]) -> set[int]:
+def _unused_numbers(layout: Layout, used: Mapping[str, int]) -> set[int]:
     return {
         column
         for column in set(range(len(layout.rows[0].cells))) - set(used.values())
@@ -105,7 +106,7 @@ def _unused_numbers(layout: Table, used: Mapping[str, int]) -> set[int]:
 
 
 def _plain_numbers(
-    layout: Table, used: Mapping[str, int], decimal: str | None
+    layout: Layout, used: Mapping[str, int], decimal: str | None
 ) -> tuple[str, set[int]]:
     """The decimal mark, and the columns whose head shows that they hold numbers with it."""
     labels = {column for key, column in used.items() if key not in _QUANTITIES}

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from agents.support.errors import InputError
 from experiments.files.limits import MOST_SHEET_CELLS, require_at_most
-from experiments.files.numbers import UNCALCULATED, is_failed_formula, is_missing
+from experiments.files.tables.numbers import UNCALCULATED, is_failed_formula, is_missing
 
 Place = tuple[int, int]
 """A row and a column, from 0."""

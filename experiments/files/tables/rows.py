@@ -4,27 +4,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from agents.support.errors import fold
-from experiments.files.numbers import Cell
-from experiments.files.schema import Model, Whole
+from experiments.files.tables.numbers import Cell
 
 SAMPLE_ROWS = 200
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")
-
-
-class FileKeys(Model):
-    """The keys that settle how a file is read. Each is worked out when it is left out."""
-
-    format: str | None = None
-    sheet: str | Whole | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: Literal[".", ","] | None = None
-    header: bool | None = None
-    comments: bool | None = None
-    skip_rows: tuple[Whole, ...] = ()
 
 
 class Row(NamedTuple):

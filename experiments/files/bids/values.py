@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from agents.support.errors import InputError, counted
-from experiments.files.columns import (
+from experiments.files.bids.pooling import require_one_currency, unlike_goods
+from experiments.files.bids.totals import without_total
+from experiments.files.tables.columns import (
     Column,
     accepted_cells,
     column_advice,
@@ -15,8 +17,10 @@ from experiments.files.columns import (
     require_even,
     unlabelled_notice,
 )
-from experiments.files.headers import has_default_labels, numbers_as_names
-from experiments.files.numbers import (
+from experiments.files.tables.headers import has_default_labels, numbers_as_names
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.layout import Layout, read_layout
+from experiments.files.tables.numbers import (
     UNCALCULATED,
     Cell,
     is_failed_formula,
@@ -25,10 +29,7 @@ from experiments.files.numbers import (
     require_result,
     stands_for_a_bid,
 )
-from experiments.files.pooling import require_one_currency, unlike_goods
-from experiments.files.rows import FileKeys, Row, usual_width
-from experiments.files.table import Table, read_table
-from experiments.files.totals import without_total
+from experiments.files.tables.rows import Row, usual_width
 
 
 class BidKeys(FileKeys):
@@ -61,7 +62,7 @@ def read_bid_rows(
     """The bids, with the raw cells of the further columns that `also` lists by study key."""
     wanted_columns = (keys.column, keys.weight_column, *also.values())
     named = [each for each in wanted_columns if isinstance(each, str)]
-    table = read_table(data, keys, notices, named[:1] or list(keys.where)[:1])
+    table = read_layout(data, keys, notices, named[:1] or list(keys.where)[:1])
     if table.header is None:
         table = _without_titles(table, data, keys, notices)
     require_even(table)
@@ -101,7 +102,7 @@ def read_bid_rows(
 
 
 def _matching(
-    table: Table, filters: dict[int, str], keys: BidKeys, notices: list[str]
+    table: Layout, filters: dict[int, str], keys: BidKeys, notices: list[str]
 ) -> list[Row]:
     rows = table.rows
     for column, name in filters.items():
@@ -115,7 +116,7 @@ def _matching(
     return rows
 
 
-def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]) -> Table:
+def _without_titles(table: Layout, data: bytes, keys: BidKeys, notices: list[str]) -> Layout:
     """Without a name to look for, the data start at the first number, or after a full row."""
     rows, width = table.rows, usual_width(table.rows)
     if keys.header is not False and has_default_labels(rows[0], indexed=True) and rows[1:]:
@@ -136,7 +137,7 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
     guessed = start < len(rows) and keys.delimiter is None and table.delimiter in (",", " ")
     if guessed and not named and not column and keys.weight_column is None:
         single = keys.model_copy(update={"delimiter": "none"})
-        lines = read_table(data, single, [])
+        lines = read_layout(data, single, [])
         body = [line for line in lines.rows if line.number >= rows[start].number]
         if body and all(is_number(line.cells[0]) or is_missing(line.cells[0]) for line in body):
             if header is not None:
@@ -155,7 +156,7 @@ def _without_titles(table: Table, data: bytes, keys: BidKeys, notices: list[str]
     return table._replace(rows=rows[start:], header=header if named else None)
 
 
-def _bid_column(table: Table, keys: BidKeys, notices: list[str], taken: set[int]) -> int:
+def _bid_column(table: Layout, keys: BidKeys, notices: list[str], taken: set[int]) -> int:
     width = max(row.filled for row in table.rows)
     if keys.column is None:
         numeric = [c for c in range(width) if any(_numberlike(row.cell(c)) for row in table.rows)]

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from agents.support.errors import InputError
-from experiments.files.bids import BidKeys, read_bids
+from experiments.files.bids.values import BidKeys, read_bids
 from experiments.files.graphs.edge_lists import GraphKeys
 from experiments.files.graphs.matrices import read_matrix
 from experiments.files.graphs.reading import read_graph
-from experiments.files.rows import FileKeys
+from experiments.files.tables.keys import FileKeys
 
 
 def saved(frame, **options):

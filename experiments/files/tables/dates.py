@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
-from experiments.files.date_shapes import Shape, parse_shape
-from experiments.files.numbers import is_missing, require_result
+from experiments.files.tables.date_shapes import Shape, parse_shape
+from experiments.files.tables.numbers import is_missing, require_result
 
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}

@@ -7,14 +7,8 @@ import re
 from collections.abc import Iterator
 
 from agents.support.errors import InputError
-from experiments.files.rows import (
-    SAMPLE_ROWS,
-    FileKeys,
-    Row,
-    find_header,
-    is_comment_row,
-    usual_width,
-)
+from experiments.files.tables.keys import FileKeys
+from experiments.files.tables.rows import SAMPLE_ROWS, Row, find_header, is_comment_row, usual_width
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NAMED_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": None}

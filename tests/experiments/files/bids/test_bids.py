@@ -3,7 +3,7 @@
 import pytest
 
 from agents.support.errors import InputError
-from experiments.files.bids import BidKeys, read_bid_rows, read_bids
+from experiments.files.bids.values import BidKeys, read_bid_rows, read_bids
 
 
 def test_further_columns_follow_the_rows_that_are_kept():

@@ -10,10 +10,10 @@ import pandas as pd
 
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
-from experiments.files.arrays import Distinct, LogTable, Values, distinct
-from experiments.files.columns import cell_text, kept_numbers
-from experiments.files.dates import read_moments
-from experiments.files.numbers import MISSING, Cell, is_missing, is_number, require_result
+from experiments.files.tables.columns import cell_text, kept_numbers
+from experiments.files.tables.dates import read_moments
+from experiments.files.tables.numbers import MISSING, Cell, is_missing, is_number, require_result
+from experiments.files.tables.table import Distinct, LogTable, Values, distinct
 
 
 class Labels(NamedTuple):

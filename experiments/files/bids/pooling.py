@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from agents.support.errors import InputError
-from experiments.files.columns import cell_text, where_example
-from experiments.files.numbers import Cell, is_missing
+from experiments.files.tables.columns import cell_text, where_example
+from experiments.files.tables.numbers import Cell, is_missing
 
 _CODES = re.compile(
     "AED|ARS|AUD|BDT|BGN|BRL|BTC|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|ETH|EUR|GBP|HKD|HUF|IDR|ILS|INR"

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
-from experiments.files.numbers import Cell
-from experiments.files.table import Table
+from experiments.files.tables.layout import Layout
+from experiments.files.tables.numbers import Cell
 
 Values = NDArray[Any]
 """A column: numbers with NaN for a missing one, or objects that are cells, perhaps padded."""
@@ -19,7 +19,7 @@ Values = NDArray[Any]
 class LogTable(NamedTuple):
     """`layout` has the header and at least the first rows, and `rows` has every row's number."""
 
-    layout: Table
+    layout: Layout
     rows: Ints
     columns: list[Values]
 

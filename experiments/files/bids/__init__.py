@@ -1,0 +1,1 @@
+"""Bids and logs of auctions, read from tables."""
