@@ -17,6 +17,8 @@ from agents.support.uniforms import uniforms
 
 _INFINITE_VARIANCE = 0.495
 """A tail index of 1/2, less the error with which it is measured."""
+_SKETCHED = np.exp(-np.array([0.01, 0.1, 0.3, 0.7, 1.3, 2.5, 5.0, 9.0]))
+"""Chances that are no round numbers, so that none lies on the edge of an atom."""
 
 
 class Support(NamedTuple):
@@ -139,6 +141,11 @@ class Distribution(ABC):
     def fingerprint(self) -> str:
         """Text that changes whenever the distribution does, whatever its name."""
         return hashlib.sha256(self.curve.values.tobytes() + self.curve.above.tobytes()).hexdigest()
+
+    @property
+    def sketch(self) -> list[float]:
+        """A few numbers to know it by where the last digits, and so the fingerprint, differ."""
+        return [float(self.mean), *self.curve.value_at(_SKETCHED).tolist()]
 
     def same_as(self, other: "Distribution") -> bool:
         """Whether the two have the same fingerprint, and so count as identical bidders."""

@@ -103,6 +103,10 @@ class GeneralizedPareto(Distribution):
         return repr((self._low, self._scale, self._index))
 
     @property
+    def sketch(self) -> list[float]:
+        return [self._low, self._scale, self._index]
+
+    @property
     def has_atoms(self) -> bool:
         return self._scale < 1e-6 * self._low  # so narrow that floats collide
 

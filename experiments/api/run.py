@@ -13,7 +13,7 @@ from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
 from experiments.running.runner import fill
 from experiments.running.tally import Tally
-from experiments.study.fingerprint import is_of
+from experiments.study.fingerprint import what_changed
 from experiments.study.load import load_study
 from experiments.study.reading import StudySource
 from experiments.study.study import Study
@@ -106,6 +106,6 @@ def _already_finished(folder: Path, study: Study) -> Results:
     if not (folder / folders.RECORD).exists():
         raise InputError(f"there is no run to resume in {folder}. Run it without --resume.")
     results = load(folder)
-    if not is_of(study, results.record["fingerprint"]):
-        raise InputError(f"cannot resume {folder}: the study or its input files have changed.")
+    if reason := what_changed(study, results.record):
+        raise InputError(f"cannot resume {folder}: {reason}.")
     return results

@@ -19,7 +19,7 @@ from experiments.results.replaying import stored_replays
 from experiments.results.tracing import example_auction
 from experiments.results.upgrade import upgraded
 from experiments.running.tally import Tally
-from experiments.study.fingerprint import fingerprint
+from experiments.study.fingerprint import fingerprint, signature
 from experiments.study.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "numba", "simpy", "networkx")
@@ -36,6 +36,7 @@ def details_of(study: Study) -> Record:
         "versions": versions | {name: importlib.metadata.version(name) for name in _LIBRARIES},
         "inputs": study.inputs.hashes,
         "fingerprint": fingerprint(study),
+        "signature": signature(study),
         "distributions": portraits(study),
         "example": frame_to_json(example_auction(study)),
     }

@@ -11,7 +11,7 @@ from agents.support.errors import InputError
 from experiments.files.folders import CHECKPOINT, write_atomically
 from experiments.files.version import VERSION
 from experiments.running.tally import Tally
-from experiments.study.fingerprint import fingerprint, is_of
+from experiments.study.fingerprint import fingerprint, signature, unchecked_graphs, what_changed
 from experiments.study.study import Study
 
 _FORMAT = 2
@@ -22,7 +22,12 @@ class Checkpoint:
     def __init__(self, folder: Path, study: Study, tallies: Sequence[Tally]) -> None:
         self._path, self._tallies = folder / CHECKPOINT, tallies
         self._study, self._inputs = study, study.inputs.hashes
-        self._header = {"format": _FORMAT, "version": VERSION, "study": fingerprint(study)}
+        self._header = {
+            "format": _FORMAT,
+            "version": VERSION,
+            "study": fingerprint(study),
+            "signature": signature(study),
+        }
         self._due = 0.0
 
     def restore(self) -> None:
@@ -31,6 +36,7 @@ class Checkpoint:
         try:
             stored = json.loads(self._path.read_text(encoding="utf-8"))
             self._require_same(stored)
+            self._study.inputs.notices += unchecked_graphs(self._study, stored)
             for tally, state in zip(self._tallies, stored["points"], strict=True):
                 tally.restore(_from_format_1(state) if stored["format"] == 1 else state)
         except InputError:
@@ -63,20 +69,16 @@ class Checkpoint:
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)
 
-    def _require_same(self, stored: dict[str, object]) -> None:
-        inputs = stored["inputs"]
-        assert isinstance(inputs, dict)
-        changed = [name for name, digest in inputs.items() if self._inputs.get(name) != digest]
-        if stored["format"] not in (1, _FORMAT):
-            reason = f"it was started by version {stored['version']}"
-        elif not is_of(self._study, stored["study"]):
-            reason = f"{changed[0] if changed else 'the study'} has changed since it started"
+    def _require_same(self, stored: dict[str, Any]) -> None:
+        if stored["format"] in (1, _FORMAT):
+            reason = what_changed(self._study, stored)
         else:
-            return
-        raise InputError(
-            f"cannot resume {self._path.parent}: {reason}. "
-            "Undo that, or start again with another --out or with --overwrite."
-        )
+            reason = f"it was started by version {stored['version']}"
+        if reason is not None:
+            raise InputError(
+                f"cannot resume {self._path.parent}: {reason}. "
+                "Undo that, or start again with another --out or with --overwrite."
+            )
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
