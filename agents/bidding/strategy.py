@@ -4,32 +4,37 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from agents.support.compiled import Floats
 from agents.support.errors import UserCodeError, call_user, checked_amount, name_of
 
 
 @dataclass(frozen=True, eq=False)
 class Strategy:
-    """Truthful unless it has shading `factors`, one for each bidder, or a `respond` function.
+    """Truthful unless it has shading `factors` or a `respond` function, or is `in_equilibrium`.
 
     `respond(bidder, value, price)` returns the bid. The price is infinite when there is no offer.
     """
 
     factors: Floats | None = None
     respond: Callable[[int, float, float], float] | None = None
+    in_equilibrium: bool = False
 
     @property
     def truthful(self) -> bool:
-        return self.respond is None and (self.factors is None or bool((self.factors == 1).all()))
+        if self.in_equilibrium or self.respond is not None:
+            return False
+        return self.factors is None or bool((self.factors == 1).all())
 
     @property
     def given(self) -> bool:
         """Whether the study says how bidders bid, even if that is truthfully."""
-        return self.respond is not None or self.factors is not None
+        return self.in_equilibrium or self.respond is not None or self.factors is not None
 
     def planned_bids(self, values: Floats) -> Floats:
         """The bids that are settled before any price is seen."""
-        return values if self.factors is None else values * self.factors
+        return values if self.factors is None or self.truthful else values * self.factors
 
     def answer(self, bidder: int, planned: float, price: float) -> float:
         if self.respond is None:
@@ -39,3 +44,7 @@ class Strategy:
         if math.isinf(bid) and math.isfinite(price):
             raise UserCodeError(f"{source} returned an infinite bid; it must be finite.")
         return bid
+
+
+TRUTHFUL = Strategy(factors=np.array(1.0))
+IN_EQUILIBRIUM = Strategy(in_equilibrium=True)

@@ -1,26 +1,16 @@
 """What every sealed-bid rule offers, and how reserves apply to all of them."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
-from agents.sources.base import Source
 from agents.support.compiled import Floats, kernel
 from auctions.batch.draws import NO_BID, Draws
 from auctions.batch.sales import NOBODY, Sales
 from auctions.offers.offer import asked, meets
 from auctions.rules.evidence import Evidence
-from auctions.rules.reserves import Reserve
 from auctions.rules.rule import Rule
-from auctions.sealed.equilibrium import Equilibrium
-
-
-class Bidding(NamedTuple):
-    """How bidders bid in a rule under which winners pay their bids, and a sentence about it."""
-
-    equilibrium: Equilibrium
-    note: str
 
 
 class SealedRule(Rule, ABC):
@@ -30,13 +20,12 @@ class SealedRule(Rule, ABC):
     pays_for_whole_buyers: ClassVar[bool] = True
     """With menus: whether it is a mechanism for buyers, rather than for (buyer, item) pairs."""
 
+    played_in_equilibrium: ClassVar[bool] = False
+    """Whether bidders play an equilibrium when the study does not say."""
+
     @abstractmethod
     def sell(self, evidence: Evidence, bids: Floats, ties: Floats) -> Sales:
         """The winners and payments without reserves. A negative bid cannot win."""
-
-    def bidding(self, source: Source | None, reserve: Reserve) -> Bidding | None:
-        """How bidders bid when the study does not say. None is their values."""
-        return None
 
     def sell_above(
         self, draws: Draws, bids: Floats, reserves: Floats | None, *, eager: bool

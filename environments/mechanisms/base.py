@@ -4,13 +4,15 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import ClassVar, Self
 
 from agents.sources.base import Source
 from agents.sources.population import Population
+from agents.support.compiled import Floats
 from agents.support.errors import InputError
+from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
 from auctions.rules.guarantees import Guarantee, guarantee, no_guarantee
@@ -18,6 +20,7 @@ from auctions.rules.knowledge import Knowledge
 from auctions.rules.reserves import Reserve
 from auctions.rules.rule import Rule, Setting
 from environments.market.conditions import Conditions
+from environments.mechanisms.analysis import Analyst, Solution
 from environments.mechanisms.auction import Auction, Played
 
 
@@ -31,7 +34,7 @@ class Kind(StrEnum):
 class Mechanism(ABC):
     """A rule and a reserve, for these bidders under these conditions.
 
-    `prepare` makes the rule again for another setting.
+    `prepare` makes the rule again for another setting. `analyst` works out how its bidders play.
     """
 
     kind: ClassVar[Kind]
@@ -41,6 +44,7 @@ class Mechanism(ABC):
     reserve: Reserve
     conditions: Conditions
     source: Source | None
+    analyst: Analyst | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def auction(self, draws: Draws) -> Auction: ...
@@ -48,6 +52,20 @@ class Mechanism(ABC):
     def play(self, draws: Draws) -> Played:
         auction = self.auction(draws)
         return auction.play_checked() if self.engine == "batch" else auction.play_in_simpy()
+
+    def planned_bids(self, draws: Draws) -> Floats:
+        """What its bidders mean to bid, before they see any price."""
+        if self.solution is None:
+            return self.conditions.strategy.planned_bids(draws.values)
+        return self.solution.equilibrium.of_everyone(draws.values, draws.value_ties)
+
+    @lazy
+    def solution(self) -> Solution | None:
+        """The equilibrium, if its bidders play one."""
+        if not self.conditions.strategy.in_equilibrium:
+            return None
+        assert self.analyst is not None
+        return self.analyst.solution(self)
 
     def for_bidders(self, constraint: Constraint, source: Source) -> Self:
         setting = self.rule.setting._replace(constraint=constraint, population=self._known(source))
@@ -76,6 +94,9 @@ class Mechanism(ABC):
             raise InputError(
                 f'the batch engine cannot run {self._simpy_feature}. Use engine = "auto".'
             )
+        if self.conditions.strategy.in_equilibrium:
+            assert self.analyst is not None
+            self.analyst.check(self)
 
     @property
     def constraint(self) -> Constraint:
@@ -107,7 +128,7 @@ class Mechanism(ABC):
     @property
     def regret(self) -> float:
         """For bids in equilibrium: what deviating could gain, as a share of revenue."""
-        return math.nan
+        return math.nan if self.solution is None else self.solution.regret
 
     @property
     def knows(self) -> Knowledge:
@@ -115,6 +136,12 @@ class Mechanism(ABC):
 
     @property
     def guarantee(self) -> Guarantee:
+        found = self._guarantee()
+        if self.solution is None:
+            return found
+        return found._replace(reason=f"{found.reason} {self.solution.note}")
+
+    def _guarantee(self) -> Guarantee:
         assert self.source is not None
         if departure := self.source.departure or self.conditions.departure:
             return no_guarantee(f"None is proved for {departure}.")

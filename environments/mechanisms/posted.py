@@ -45,7 +45,7 @@ class PostedAuction(Auction):
     def __init__(self, mechanism: PostedMechanism, draws: Draws) -> None:
         super().__init__(mechanism.name, mechanism.constraint, mechanism.conditions, draws)
         self.policy = mechanism.rule
-        planned = draws.as_bids(self.conditions.strategy.planned_bids(draws.values))
+        planned = draws.as_bids(mechanism.planned_bids(draws))
         reserves = mechanism.reserve.levels(draws)
         offered = (reserves, mechanism.eager, *menus(self.constraint))
         self.bids = Bids(draws.values, planned, draws.value_ties, *offered)

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agents.bidding.equilibrium import Equilibrium
 from agents.support.compiled import Floats
 from agents.support.lazy import lazy
 from auctions.batch.draws import NO_BID, Draws
 from auctions.batch.sales import Sales
 from auctions.offers import offer
 from auctions.offers.visits import Outcome, Visit
-from auctions.rules.guarantees import Guarantee
 from auctions.rules.reserves import NO_RESERVE
-from auctions.sealed.base import Bidding, SealedRule
-from auctions.sealed.equilibrium import Equilibrium
+from auctions.sealed.base import SealedRule
 from environments.market.floor import NextBuyer, SealedMarket, Stay
 from environments.market.orders import Orders, in_sequence, simple_orders, trial_view, user_order
 from environments.mechanisms.auction import Auction, Held, Played
@@ -30,33 +29,9 @@ class SealedMechanism(Mechanism):
     def auction(self, draws: Draws) -> "SealedAuction":
         return SealedAuction(self, draws)
 
-    def check(self) -> None:
-        super().check()
-        _ = self.bidding
-
-    @lazy
-    def bidding(self) -> Bidding | None:
-        if self.conditions.strategy.given:
-            return None
-        return self.rule.bidding(self.source, self.reserve)
-
     @property
     def order_matters(self) -> bool:
         return self.conditions.timing is not None
-
-    @property
-    def regret(self) -> float:
-        return math.nan if self.bidding is None else self.bidding.equilibrium.regret or 0.0
-
-    @property
-    def guarantee(self) -> Guarantee:
-        found = super().guarantee
-        if self.bidding is None:
-            return found
-        note = self.bidding.note
-        if self.conditions.timing is not None:
-            note += " They do not allow for rivals who leave or come late."
-        return found._replace(reason=f"{found.reason} {note}")
 
 
 class SealedAuction(Auction):
@@ -75,19 +50,15 @@ class SealedAuction(Auction):
 
     @lazy
     def bids(self) -> Floats:
-        draws, bidding = self.draws, self.mechanism.bidding
-        if bidding is None:
-            return draws.as_bids(self.conditions.strategy.planned_bids(draws.values))
-        everyone = np.tile(np.arange(draws.bidders), (draws.trials, 1))
-        return draws.as_bids(bidding.equilibrium.bids(everyone, draws.values, draws.value_ties))
+        return self.draws.as_bids(self.mechanism.planned_bids(self.draws))
 
     @property
     def _symmetric(self) -> Equilibrium | None:
         """In such an equilibrium the highest values win, so only their bids need be worked out."""
-        bidding = self.mechanism.bidding
-        if bidding is None or not bidding.equilibrium.symmetric or "bids" in self.draws.fixed:
+        solution = self.mechanism.solution
+        if solution is None or not solution.equilibrium.symmetric or "bids" in self.draws.fixed:
             return None
-        return bidding.equilibrium
+        return solution.equilibrium
 
     @property
     def _ranking(self) -> Floats:

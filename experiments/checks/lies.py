@@ -11,7 +11,7 @@ from functools import partial, singledispatch
 
 import numpy as np
 
-from agents.bidding.strategy import Strategy
+from agents.bidding.strategy import TRUTHFUL
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
 from auctions.offers.seller import Seller
@@ -31,7 +31,7 @@ _MOST_GUESSES = 24
 
 def honest_auction(point: SweepPoint, mechanism: Mechanism, trial: int) -> Auction:
     """That trial without time, and with bids that equal the values."""
-    honest = mechanism.under(timing=None, strategy=Strategy(factors=np.array(1.0)))
+    honest = mechanism.under(timing=None, strategy=TRUTHFUL)
     draws, [ready] = point.single_trial(trial, [honest])
     draws.fixed = {key: numbers for key, numbers in draws.fixed.items() if key != "bids"}
     return ready.auction(draws)

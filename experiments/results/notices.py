@@ -7,12 +7,11 @@ from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
 from agents.sources.base import Source, mean_turnout
 from environments.plans.base import Simulation
+from experiments.results.bidding import bidding_notices
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
 from experiments.study.study import Study
-
-_MOST_REGRET = 0.005
 
 
 def notices_of(study: Study, tallies: Sequence[Tally]) -> list[str]:
@@ -46,19 +45,12 @@ def _of_point(tally: Tally) -> Iterator[str]:
                 f"{point.rows[row].name} had no {name} in any trial"
                 f"{' of some sweep points' * bool(point.swept)}, so no ratio is given against it."
             )
-    factors = point.conditions.strategy.factors
-    if factors is not None and factors.max() > 1:
-        yield "`shading` is above 1, so bidders bid and may pay more than their values."
+    yield from bidding_notices(point.mechanisms)
     if point.precision and not tally.precise_enough:
         yield "The run reached `trials` before every interval was within `precision`."
     for mechanism in point.mechanisms:
         if mechanism.knows.pooled and _all_unlike(point.source):
             yield f"{mechanism.name}: no two distributions are the same, so `pool` does nothing."
-        if mechanism.regret > _MOST_REGRET:
-            yield (
-                f"{mechanism.name}: the bids are not close to an equilibrium. A bidder could gain "
-                f"{mechanism.regret:.1%} of the revenue by deviating."
-            )
 
 
 def _all_unlike(source: Source | None) -> bool:

@@ -21,6 +21,7 @@ def instance_study(
     table: StudyTable = {"seed": keys.seed, "benchmarks": [], "mechanisms": []}
     if row < len(keys.mechanisms):
         entry = {key: value for key, value in keys.mechanisms[row] if value is not None}
+        entry.pop("bidding", None)  # an instance is played with the bids that it lists
         table["mechanisms"] = [entry | {"reserve": entry.get("reserve", mechanism.reserve.name)}]
     else:
         table["benchmarks"] = [mechanism.name]

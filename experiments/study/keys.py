@@ -39,12 +39,20 @@ class ArrivalKeys(Model):
     horizon: Amount | None = None
 
 
-class BidderKeys(Model):
+class StrategyKeys(Model):
     shading: Amount | tuple[Amount, ...] | None = None
-    correlation: object = None
-    participation: Chance | tuple[Chance, ...] | None = None
     python: object = None
     params: Params | None = None
+
+
+class BiddingKeys(StrategyKeys):
+    rule: Annotated[str, one_of(("truthful", "equilibrium"), "bidding")] | None = None
+
+
+class BidderKeys(StrategyKeys):
+    bidding: object = None
+    correlation: object = None
+    participation: Chance | tuple[Chance, ...] | None = None
 
 
 class SplitKeys(Model):
@@ -68,6 +76,7 @@ class MechanismKeys(Model):
     python: object = None
     params: Params | None = None
     reserve: Annotated[object, BeforeValidator(_reserve_name)] = None
+    bidding: object = None
     name: Annotated[str, Field(min_length=1)] | None = None
 
     @classmethod

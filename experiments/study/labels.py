@@ -13,6 +13,7 @@ from auctions.constraints.base import Constraint
 from auctions.rules.reserves import Fixed
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.study.bidding import bidding_keys
 from experiments.study.keys import MechanismKeys
 from experiments.study.plain import plain
 
@@ -54,7 +55,7 @@ def default_label(
     settings = {key: value for key, value in keys.settings.items() if key not in swept}
     own = {key: value for key, value in settings.items() if key in rule.study_keys()}
     own |= {key: v for key, v in (keys.params or {}).items() if f"params.{key}" not in swept}
-    label = rule.name + _in_brackets(own)
+    label = rule.name + _in_brackets(own | _bidding(keys, swept))
     if isinstance(reserve, Fixed):
         amount = "" if "reserve" in swept else f" {_setting('', reserve.cell)}"
         return f"{label} + {reserve.timing}reserve{amount}"
@@ -65,6 +66,19 @@ def default_label(
     return f"{label} + {reserve.timing}{reserve.name}{_in_brackets(learning)}"
 
 
+def _bidding(keys: MechanismKeys, swept: Container[str]) -> dict[str, object]:
+    """A row's own `bidding`, as settings to show."""
+    if keys.bidding is None:
+        return {}
+    read = bidding_keys(keys.bidding)
+    if read.rule is not None:
+        return {f"{read.rule} bids": True}
+    if read.python is None:
+        return {} if "bidding.shading" in swept else {"shading": read.shading}
+    name = read.python.rpartition(":")[2] if isinstance(read.python, str) else name_of(read.python)
+    return {f"bids by {name}": True}
+
+
 def _in_brackets(settings: Mapping[str, object]) -> str:
     shown = [text for key, value in settings.items() if (text := _setting(key, value))]
     return f" ({', '.join(shown)})" if shown else ""
@@ -72,9 +86,9 @@ def _in_brackets(settings: Mapping[str, object]) -> str:
 
 def _setting(key: str, value: object) -> str:
     if isinstance(value, bool):
-        return key * value
+        return key if value else ""
     if isinstance(value, numbers.Real):
         return f"{key}={float(value):.10g}".removeprefix("=")
     if isinstance(value, str):
         return fold(value) if key else value
-    return f"{key} listed" * isinstance(value, list | tuple | np.ndarray)
+    return f"{key} listed" if isinstance(value, list | tuple | np.ndarray) else ""

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from agents.bidding.strategy import Strategy
 from agents.distributions.base import Distribution
 from agents.support.errors import InputError, located, match_name
 from agents.support.user_code import UserCode, with_params
 from auctions.constraints.base import Constraint
 from environments.market.conditions import ORDERS, Conditions
 from environments.market.timing import Timing
+from experiments.study.bidding import default_strategy
 from experiments.study.inputs import Inputs
-from experiments.study.keys import ArrivalKeys, BidderKeys, Params, StudyKeys
+from experiments.study.keys import ArrivalKeys, StudyKeys
 from experiments.study.values import build_distribution
 
 
@@ -27,7 +27,7 @@ def build_conditions(keys: StudyKeys, constraint: Constraint, inputs: Inputs) ->
         order = _order(arrivals, usual, constraint.buyers, inputs)
         timing = _timing(arrivals, constraint.buyers, inputs)
     with located("bidders"):
-        strategy = _strategy(keys.bidders, constraint.bidders, inputs)
+        strategy = default_strategy(keys.bidders, constraint.bidders, inputs)
     search = (arrivals.objective, arrivals.search_budget)
     sees_reserves = arrivals.sees_reserves is not False
     return Conditions(order, *search, timing, strategy, sees_reserves, keys.engine)
@@ -52,7 +52,8 @@ def _order(
         raise InputError("give only one of `order` and `python`.")
     if keys.python is not None or callable(keys.order):
         return with_params(inputs.code(keys.python or keys.order), keys.params, arguments=1)
-    _require_no_params(keys.params)
+    if keys.params is not None:
+        raise InputError("`params` applies only with `python`.")
     if isinstance(keys.order, list | tuple | range | np.ndarray):
         return checked_order(list(keys.order), buyers)
     return match_name(usual if keys.order is None else keys.order, ORDERS, "order")
@@ -86,21 +87,3 @@ def _duration(given: object, key: str, default: float, inputs: Inputs) -> float 
         if isinstance(given, bool) or not 0 <= float(given) < math.inf:
             raise InputError(f"give a time of at least 0 or a distribution, not {given!r}.")
     return float(given)
-
-
-def _strategy(keys: BidderKeys, bidders: int, inputs: Inputs) -> Strategy:
-    if keys.python is not None:
-        if keys.shading is not None:
-            raise InputError("give only one of `shading` and `python`.")
-        return Strategy(respond=with_params(inputs.code(keys.python), keys.params, arguments=3))
-    _require_no_params(keys.params)
-    if keys.shading is None:
-        return Strategy()
-    if isinstance(keys.shading, tuple):
-        checked_length(keys.shading, bidders, "shading")
-    return Strategy(factors=np.array(keys.shading))
-
-
-def _require_no_params(params: Params | None) -> None:
-    if params is not None:
-        raise InputError("`params` applies only with `python`.")

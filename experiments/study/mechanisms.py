@@ -1,10 +1,13 @@
 """Build `[[mechanisms]]`."""
 
+import dataclasses
 from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from agents.bidding.strategy import IN_EQUILIBRIUM, TRUTHFUL
 from agents.sources.base import Source
+from agents.sources.logged import Logged
 from agents.support.errors import InputError, fold, located
 from agents.support.user_code import with_params
 from auctions import catalogue
@@ -12,11 +15,14 @@ from auctions.posted.user import user_policy
 from auctions.posted.user.base import DEFAULT_RESERVE
 from auctions.rules.reserves import RESERVES
 from auctions.rules.rule import Rule, Setting
+from auctions.sealed.base import SealedRule
 from auctions.splits.user import SplitCode
+from environments.equilibrium.analyst import Games
 from environments.market.conditions import Conditions
 from environments.mechanisms import mechanism_of
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.study.bidding import build_strategy
 from experiments.study.inputs import Inputs
 from experiments.study.keys import MechanismKeys, SplitKeys
 from experiments.study.labels import default_label
@@ -63,7 +69,7 @@ def keys_taken(keys: MechanismKeys) -> set[str]:
         rule = catalogue.rule_called(keys.policy or "auto")
         own = list((rule or catalogue.RULES["partition"]).study_keys())
     of_reserve = reserve_class(_reserve(keys)).study_keys()
-    return {"policy", "python", "reserve", "name", *own, *of_reserve}
+    return {"policy", "python", "reserve", "bidding", "name", *own, *of_reserve}
 
 
 def _is_reserved(name: str) -> bool:
@@ -86,9 +92,23 @@ def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
     prepare = (_python_policy if _is_python(keys) else _named_policy)(keys, spare, setting, inputs)
     recipe = ("rule", keys.policy, keys.python, keys.params, settings, setting)
     rule = inputs.once(recipe, partial(prepare, setting))
-    mechanism = mechanism_of(rule, prepare, reserve, stage.conditions, stage.source)
+    conditions = _with_bidding(stage.conditions, keys.bidding, rule, inputs)
+    games = Games(replayed=isinstance(stage.source, Logged))
+    mechanism = mechanism_of(rule, prepare, reserve, conditions, stage.source, games)
     mechanism.check()
     return mechanism
+
+
+def _with_bidding(usual: Conditions, bidding: object, rule: Rule, inputs: Inputs) -> Conditions:
+    """The row's own `bidding` comes first, then that of `[bidders]`, and then the rule's."""
+    strategy = usual.strategy
+    if bidding is not None:
+        strategy = build_strategy(bidding, rule.constraint.bidders, inputs)
+    elif not strategy.given and isinstance(rule, SealedRule) and rule.played_in_equilibrium:
+        strategy = IN_EQUILIBRIUM
+    if strategy.in_equilibrium and rule.truthful:
+        strategy = TRUTHFUL  # the truth is a dominant strategy, so there is nothing to solve
+    return dataclasses.replace(usual, strategy=strategy)
 
 
 def _python_policy(

@@ -122,6 +122,9 @@ def _refuse_what_needs_fixed_bidders(keys: StudyKeys) -> None:
     by_bidder = [("order", arrivals.order), ("times", arrivals.times), ("shading", bidders.shading)]
     for entry in keys.mechanisms:
         by_bidder += [("reserve", entry.reserve), *entry.settings.items()]
+    for bidding in (bidders.bidding, *(entry.bidding for entry in keys.mechanisms)):
+        if isinstance(bidding, Mapping):
+            by_bidder += [(key, value) for key, value in bidding.items() if fold(key) == "shading"]
     for key, value in by_bidder:
         if isinstance(value, list | tuple | range | np.ndarray):
             raise InputError(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.bidding.equilibrium import Equilibrium
 from agents.support.compiled import Floats, Ints, kernel
-from auctions.sealed.equilibrium.base import Equilibrium
 from auctions.sealed.equilibrium.grid import Strategies, regridded, truthful, without_sawtooth
 from auctions.sealed.equilibrium.kinds import Field, Kind, field_of, knots_of
 from auctions.sealed.equilibrium.play import play

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from agents.bidding.equilibrium import Equilibrium
 from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
 from auctions.sealed.equilibrium.asymmetric import Asymmetric
-from auctions.sealed.equilibrium.base import Equilibrium
 from auctions.sealed.equilibrium.kinds import kinds_of
 from auctions.sealed.equilibrium.symmetric import Symmetric
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.bidding.equilibrium import Equilibrium
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.lookup import Lookup, locate, make_lookup
 from agents.support.compiled import Floats, Ints, kernel, routine, step
-from auctions.sealed.equilibrium.base import Equilibrium
 from auctions.sealed.equilibrium.quantiles import knots_from, standing
 
 _NEARLY_LEVEL = 1e-6

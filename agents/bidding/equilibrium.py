@@ -1,4 +1,4 @@
-"""What every first-price equilibrium offers."""
+"""What every equilibrium offers, however it was found."""
 
 from abc import ABC, abstractmethod
 
@@ -8,18 +8,18 @@ from agents.support.compiled import Floats, Ints
 
 
 class Equilibrium(ABC):
-    """How everyone bids when winners pay their bids, and bids below a reserve are dropped."""
+    """Every bidder's bid, as a function of its value."""
 
-    symmetric: bool
-    """Whether bids rise with the pair (value, tie-breaker), alike for all bidders."""
-    regret: float | None
+    symmetric = False
+    """Whether winners pay their bids, which rise with (value, tie-breaker) alike for all."""
+    regret: float | None = None
     """The most that any bidder gains on average by deviating, as a share of revenue.
 
     It is None where the equilibrium is exact.
     """
 
     def bids(self, bidders: Ints, values: Floats, ties: Floats) -> Floats:
-        """Each bid, between the bidder's reserve and its value. A lower value is bid as it is.
+        """The bid for each value.
 
         Parameters
         ----------
@@ -33,6 +33,11 @@ class Equilibrium(ABC):
         bids = np.array(values, dtype=np.float64, order="C")
         self._shade(bidders, bids.reshape(-1), np.ravel(ties))
         return bids
+
+    def of_everyone(self, values: Floats, ties: Floats) -> Floats:
+        """`bids` for arrays by trial and bidder."""
+        trials, bidders = values.shape
+        return self.bids(np.tile(np.arange(bidders), (trials, 1)), values, ties)
 
     @abstractmethod
     def _shade(self, bidders: Ints, values: Floats, ties: Floats) -> None:
