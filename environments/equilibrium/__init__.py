@@ -1,5 +1,5 @@
 """How bidders would play a mechanism, and their regret."""
 
-from auctions.sealed.equilibrium import solve
+from environments.equilibrium.first_price import solve
 
 __all__ = ["solve"]

@@ -12,8 +12,8 @@ from agents.sources.population import Population
 from agents.support.errors import InputError
 from auctions.batch.draws import Draws
 from auctions.constraints.uniform import Uniform
-from auctions.sealed.equilibrium import solve
 from auctions.sealed.first_price import FirstPrice
+from environments.equilibrium.first_price import solve
 from environments.mechanisms.analysis import Solution
 from environments.mechanisms.base import Mechanism
 

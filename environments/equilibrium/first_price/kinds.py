@@ -8,7 +8,7 @@ import numpy as np
 from agents.distributions.curve import SurvivalCurve
 from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints, kernel
-from auctions.sealed.equilibrium.quantiles import knots_from
+from environments.equilibrium.first_price.quantiles import knots_from
 
 
 class Kind(NamedTuple):

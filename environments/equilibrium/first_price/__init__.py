@@ -1,5 +1,5 @@
 """Equilibrium bids in a first-price auction."""
 
-from auctions.sealed.equilibrium.solving import solve
+from environments.equilibrium.first_price.solving import solve
 
 __all__ = ["solve"]

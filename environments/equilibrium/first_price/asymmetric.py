@@ -7,11 +7,16 @@ import numpy as np
 
 from agents.bidding.equilibrium import Equilibrium
 from agents.support.compiled import Floats, Ints, kernel
-from auctions.sealed.equilibrium.grid import Strategies, regridded, truthful, without_sawtooth
-from auctions.sealed.equilibrium.kinds import Field, Kind, field_of, knots_of
-from auctions.sealed.equilibrium.play import play
-from auctions.sealed.equilibrium.quantiles import standing
-from auctions.sealed.equilibrium.regret import regret_of
+from environments.equilibrium.first_price.grid import (
+    Strategies,
+    regridded,
+    truthful,
+    without_sawtooth,
+)
+from environments.equilibrium.first_price.kinds import Field, Kind, field_of, knots_of
+from environments.equilibrium.first_price.play import play
+from environments.equilibrium.first_price.quantiles import standing
+from environments.equilibrium.first_price.regret import regret_of
 
 
 class _Stage(NamedTuple):

@@ -9,9 +9,9 @@ from scipy import integrate, stats
 from agents import Mixture, Points, named
 from agents.sources.population import Population
 from agents.support.errors import InputError
-from auctions.sealed.equilibrium import solve
-from auctions.sealed.equilibrium.kinds import kinds_of
-from auctions.sealed.equilibrium.regret import regret_of
+from environments.equilibrium.first_price import solve
+from environments.equilibrium.first_price.kinds import kinds_of
+from environments.equilibrium.first_price.regret import regret_of
 
 
 def uniform(low, high):

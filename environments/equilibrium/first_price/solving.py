@@ -6,9 +6,9 @@ from agents.bidding.equilibrium import Equilibrium
 from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
-from auctions.sealed.equilibrium.asymmetric import Asymmetric
-from auctions.sealed.equilibrium.kinds import kinds_of
-from auctions.sealed.equilibrium.symmetric import Symmetric
+from environments.equilibrium.first_price.asymmetric import Asymmetric
+from environments.equilibrium.first_price.kinds import kinds_of
+from environments.equilibrium.first_price.symmetric import Symmetric
 
 _MOST_KINDS = 500
 _OUT_OF_REACH = 1e150

@@ -13,7 +13,7 @@ from agents.bidding.equilibrium import Equilibrium
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.lookup import Lookup, locate, make_lookup
 from agents.support.compiled import Floats, Ints, kernel, routine, step
-from auctions.sealed.equilibrium.quantiles import knots_from, standing
+from environments.equilibrium.first_price.quantiles import knots_from, standing
 
 _NEARLY_LEVEL = 1e-6
 """If G rises by a smaller share, the closed form cancels, and a trapezoid is more accurate."""

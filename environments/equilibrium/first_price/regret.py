@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel
-from auctions.sealed.equilibrium.kinds import Kind
+from environments.equilibrium.first_price.kinds import Kind
 
 Bids = Callable[[Ints, Floats, Floats], Floats]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.support.compiled import Floats, Ints, kernel, routine, step
-from auctions.sealed.equilibrium.kinds import Field, knots_of
+from environments.equilibrium.first_price.kinds import Field, knots_of
 
 _FORESIGHT = 3
 """Kinds respond to where the others will be in this many rounds, which damps cycles."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.support.compiled import Floats
-from auctions.sealed.equilibrium.kinds import Field, knots_of
+from environments.equilibrium.first_price.kinds import Field, knots_of
 
 
 class Strategies(NamedTuple):
