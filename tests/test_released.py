@@ -1,10 +1,13 @@
 """What the releases promised. The files in `stored` were written by them, and never change."""
 
+import fnmatch
 import importlib
 import json
+import math
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -22,6 +25,11 @@ NAMES = {
     "plot_distribution plot_ratio plot_revenue plot_timeline plot_tradeoff plot_welfare run "
     "stress trace two_bin_game",
 }
+CORRECTED = {
+    "waiting.csv": {"first-price": ["regret"]},
+    "log-sealed.csv": {"first-price": ["regret"]},
+}
+"""By stored table and mechanism, the columns that were wrong, as patterns. See the changelog."""
 
 
 def stored(pattern):
@@ -31,6 +39,15 @@ def stored(pattern):
 def assert_same_numbers(table, path):
     saved = pd.read_csv(path)
     columns = ["mechanism", *saved.select_dtypes("number").dropna(axis=1, how="all").columns]
+    corrected = CORRECTED.get(Path(path).name, {})
+    table = table.assign(**{name: math.nan for name in columns if corrected and name not in table})
+    for mechanism, patterns in corrected.items():
+        rows = saved["mechanism"] == mechanism
+        for pattern in patterns:
+            wrong = fnmatch.filter(columns, pattern)
+            now, then = table.loc[rows, wrong], saved.loc[rows, wrong]
+            assert not np.allclose(now, then, rtol=1e-9, equal_nan=True), f"{pattern} is unchanged"
+            table.loc[rows, wrong] = then
     if "reserve" in columns:  # its empty cells are text in a table, and missing in a CSV file
         table = table.assign(reserve=pd.to_numeric(table["reserve"]))
     pd.testing.assert_frame_equal(table[columns], saved[columns], check_dtype=False, rtol=1e-9)
