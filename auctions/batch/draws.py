@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from agents.sources.base import Source
-from agents.support.compiled import Flags, Floats
+from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
 from agents.support.seeding import Generators, generator
@@ -46,7 +46,7 @@ class Draws:
         seed: int,
         chunk: int = 0,
         size: int = 1,
-        rows: Sequence[int] | None = None,
+        rows: Sequence[int] | Ints | None = None,
         fixed: Mapping[str, Floats] | None = None,
         part: tuple[int, ...] = (),
     ) -> None:
@@ -55,7 +55,7 @@ class Draws:
         self.rows = rows = range(size) if rows is None else rows
         self.trials = len(rows)
         self.fixed = fixed or {}
-        self.kept = slice(rows.start, rows.stop) if isinstance(rows, range) else list(rows)
+        self.kept = slice(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows)
         self._trial_streams: dict[str, Generators] = {}
 
     @property
@@ -63,9 +63,9 @@ class Draws:
         """The first trials of a run get the checks that would be too slow for all."""
         return self.chunk == 0
 
-    def with_rows(self, rows: Sequence[int]) -> "Draws":
+    def with_rows(self, rows: Sequence[int] | Ints) -> "Draws":
         """Other rows of the same chunk, in which one may be repeated."""
-        if rows == self.rows:
+        if isinstance(rows, range) and isinstance(self.rows, range) and rows == self.rows:
             return self
         place = (self.seed, self.chunk, self.size, rows, self.fixed, self.part)
         return Draws(self.source, self.bidders, *place)
@@ -76,9 +76,9 @@ class Draws:
     def trial_stream(self, purpose: str, trial: int) -> np.random.Generator:
         """A stream of one trial's own, for code that draws an unknown amount."""
         if self.trials < _FEWEST_TO_SEED_TOGETHER:
-            return self.stream(purpose, self.rows[trial])
+            return self.stream(purpose, int(self.rows[trial]))
         if purpose not in self._trial_streams:
-            places = ((self.chunk, *self.part, row) for row in self.rows)
+            places = ((self.chunk, *self.part, int(row)) for row in self.rows)
             digests = b"".join(_digest(self.seed, purpose, place) for place in places)
             self._trial_streams[purpose] = Generators(np.frombuffer(digests, "<u4").reshape(-1, 4))
         return self._trial_streams[purpose].start(trial)

@@ -43,7 +43,7 @@ class Visit(NamedTuple):
     reserve : float
     outcome : Outcome
     payment : float
-        0 unless the bidder won.
+        0 unless the bidder won, or the rule charges losers.
     """
 
     bidder: int

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.support.compiled import Floats
+from agents.support.compiled import Floats, Ints
 from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
 from auctions.batch.sample_sets import Slab, slabs
@@ -64,7 +64,7 @@ class Evidence:
         """Likewise, for code that takes a whole chunk."""
         return self._draws.chunk_stream(f"{self._rule.name} rng")
 
-    def whole_chunk(self) -> tuple["Evidence", slice | list[int]]:
+    def whole_chunk(self) -> tuple["Evidence", slice | Ints]:
         """The evidence of every trial in the chunk, and where these trials stand in it."""
         whole = self._draws.with_rows(range(self._draws.size))
         return Evidence(whole, self._rule), self._draws.kept

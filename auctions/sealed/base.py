@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.support.compiled import Floats, kernel
 from auctions.batch.draws import NO_BID, Draws
-from auctions.batch.sales import NOBODY, Sales
+from auctions.batch.sales import NOBODY, Deals, Sales
 from auctions.offers.offer import asked, meets
 from auctions.rules.evidence import Evidence
 from auctions.rules.rule import Rule
@@ -23,13 +23,16 @@ class SealedRule(Rule, ABC):
     played_in_equilibrium: ClassVar[bool] = False
     """Whether bidders play an equilibrium when the study does not say."""
 
+    gives_shares: bool = False
+    """Whether it returns `Shares`: a bidder may get more or less than 1, or lose and pay."""
+
     @abstractmethod
     def sell(self, evidence: Evidence, bids: Floats, ties: Floats) -> Sales:
         """The winners and payments without reserves. A negative bid cannot win."""
 
     def sell_above(
         self, draws: Draws, bids: Floats, reserves: Floats | None, *, eager: bool
-    ) -> Sales:
+    ) -> Deals:
         """Eager reserves drop bidders before the rule is run, and lazy ones drop its winners."""
         evidence = Evidence(draws, self)
         ties = draws.fair_ties if self.ties_often else draws.value_ties

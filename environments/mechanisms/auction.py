@@ -10,7 +10,7 @@ import numpy as np
 from agents.support.compiled import Flags, Floats
 from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
-from auctions.batch.sales import Sales, no_sales
+from auctions.batch.sales import Deal, Deals, Shares, no_sales
 from auctions.constraints.base import Constraint
 from auctions.offers.visits import Outcome, Visit
 from environments.market.conditions import Conditions
@@ -27,7 +27,7 @@ class EngineMismatchError(RuntimeError):
 class Played(NamedTuple):
     """`exact` marks the provably worst orders. `queueing` has a `Queueing` for each trial."""
 
-    sales: Sales
+    sales: Deals
     exact: Flags | None = None
     queueing: Floats | None = None
 
@@ -41,10 +41,14 @@ class Queueing(NamedTuple):
 
 
 class Held(NamedTuple):
-    """One trial in the market, and whether its order was provably the worst."""
+    """One trial in the market, and whether its order was provably the worst.
+
+    `shares` has the deals of a rule that gives shares or charges losers.
+    """
 
     stays: list[Stay]
     exact: bool = False
+    shares: dict[int, Deal] | None = None
 
     @property
     def visits(self) -> list[Visit]:
@@ -53,6 +57,12 @@ class Held(NamedTuple):
     @property
     def payments(self) -> dict[int, float]:
         return {visit.bidder: visit.payment for visit in self.visits if visit.won}
+
+    @property
+    def deals(self) -> dict[int, Deal]:
+        if self.shares is not None:
+            return self.shares
+        return {winner: Deal(1.0, payment) for winner, payment in self.payments.items()}
 
 
 class Auction(ABC):
@@ -69,20 +79,23 @@ class Auction(ABC):
     def hold(self, trials: range) -> Iterator[Held]:
         """These trials, one by one, in the SimPy market."""
 
+    @abstractmethod
+    def settle(self) -> Deals:
+        """The sales alone, by the quickest way and with no check of the engines."""
+
     def sold_out(self, visit: Visit) -> bool:
         """Whether, in the first trial, only earlier sales kept this bidder from an offer."""
         return False
 
     def play_in_simpy(self) -> Played:
         trials = self.draws.trials
-        sales, exact = no_sales(trials, self.constraint.most_winners), np.zeros(trials, np.bool_)
+        sales, exact = self._no_deals(), np.zeros(trials, np.bool_)
         timed = self.conditions.timing is not None
         queueing = np.zeros((trials, len(Queueing._fields))) if timed else None
         for trial, held in enumerate(self.hold(range(trials))):
             self._inspect(trial, held)
-            payments, exact[trial] = held.payments, held.exact
-            sales.winners[trial, : len(payments)] = list(payments)
-            sales.payments[trial, : len(payments)] = list(payments.values())
+            _enter(held, sales, trial)
+            exact[trial] = held.exact
             if queueing is not None:
                 queueing[trial] = _queueing(held.stays)
         return Played(sales, exact, queueing)
@@ -92,11 +105,11 @@ class Auction(ABC):
         played = self.play_in_batch()
         replayed = range(self._replayed_trials if self.draws.opens_the_run else 0)
         for trial, held in enumerate(self.hold(replayed) if replayed else ()):
-            if held.payments != (charged := played.sales.of_trial(trial)):
+            if held.deals != (charged := played.sales.deals(trial)):
                 raise EngineMismatchError(
                     f"The engines disagree on trial {trial} of {self.name} with seed "
                     f"{self.draws.seed}: the batch engine charged {charged} and SimPy "
-                    f"{held.payments}. This is a bug in prophet-auctions; please report it."
+                    f"{held.deals}. This is a bug in prophet-auctions; please report it."
                 )
         return played
 
@@ -104,6 +117,9 @@ class Auction(ABC):
     def _replayed_trials(self) -> int:
         affordable = max(1, _REPLAYED_BIDDERS // self.constraint.bidders)
         return min(self.draws.trials, _REPLAYED_TRIALS, affordable)
+
+    def _no_deals(self) -> Deals:
+        return no_sales(self.draws.trials, self.constraint.most_winners)
 
     def _inspect(self, trial: int, held: Held) -> None:  # noqa: B027
         """Refuse a trial in which the user's code broke the rules."""
@@ -115,6 +131,16 @@ class Auction(ABC):
     @lazy
     def _times(self) -> Timetables:
         return Timetables(self.conditions.timing, self.draws, self.constraint.buyers)
+
+
+def _enter(held: Held, sales: Deals, trial: int) -> None:
+    if isinstance(sales, Shares):
+        for bidder, deal in held.deals.items():
+            sales.shares[trial, bidder], sales.payments[trial, bidder] = deal
+    else:
+        payments = held.payments
+        sales.winners[trial, : len(payments)] = list(payments)
+        sales.payments[trial, : len(payments)] = list(payments.values())
 
 
 def _queueing(stays: Sequence[Stay]) -> Queueing:

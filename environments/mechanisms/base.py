@@ -47,11 +47,16 @@ class Mechanism(ABC):
     analyst: Analyst | None = field(default=None, kw_only=True)
 
     @abstractmethod
-    def auction(self, draws: Draws) -> Auction: ...
+    def auction(self, draws: Draws, bids: Floats | None = None) -> Auction:
+        """`bids`, by trial and bidder, replace whatever its own bidders would bid."""
 
     def play(self, draws: Draws) -> Played:
         auction = self.auction(draws)
         return auction.play_checked() if self.engine == "batch" else auction.play_in_simpy()
+
+    def settle(self, draws: Draws, bids: Floats) -> tuple[Floats, Floats]:
+        """Each bidder's share and payment under these bids. All are by trial and bidder."""
+        return self.auction(draws, bids).settle().by_bidder(self.constraint.bidders)
 
     def planned_bids(self, draws: Draws) -> Floats:
         """What its bidders mean to bid, before they see any price."""

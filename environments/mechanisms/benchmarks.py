@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from agents.sources.base import Source
 from agents.sources.population import Population
+from agents.support.compiled import Floats
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
 from auctions.offers.visits import Outcome, unserved
@@ -82,8 +83,8 @@ class Benchmark(SealedMechanism):
         rule = yardstick.rule(Setting(constraint, None if source is None else source.truth))
         return cls(name, rule, yardstick.rule, reserve, Conditions(), source, yardstick)
 
-    def auction(self, draws: Draws) -> SealedAuction:
-        return _WithoutMarket(self, draws)
+    def auction(self, draws: Draws, bids: Floats | None = None) -> SealedAuction:
+        return _WithoutMarket(self, draws, bids)
 
     @property
     def yardstick_for(self) -> str:
@@ -116,10 +117,10 @@ class _WithoutMarket(SealedAuction):
     def hold(self, trials: range) -> Iterator[Held]:
         sales = self.sell(self.bids)
         for trial in trials:
-            paid, absent, stays = sales.of_trial(trial), self._absent(trial), []
+            deals, absent, stays = sales.deals(trial), self._absent(trial), []
             for buyer in range(self.constraint.buyers):
                 whole = Stay(buyer, math.nan, math.nan, math.nan, [])
-                for visit in self._settled(whole, trial, self.bids[trial], paid).visits:
+                for visit in self._settled(whole, trial, self.bids[trial], deals).visits:
                     away = unserved(visit.bidder, Outcome.ABSENT)
                     stays.append(whole._replace(visits=[away if visit.bidder in absent else visit]))
-            yield Held(sorted(stays, key=lambda stay: stay.visits[0].bidder))
+            yield Held(sorted(stays, key=lambda stay: stay.visits[0].bidder), shares=deals)

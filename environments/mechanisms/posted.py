@@ -6,8 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from agents.bidding.strategy import TRUTHFUL
+from agents.support.compiled import Floats
 from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
+from auctions.batch.sales import Deals
 from auctions.offers.seller import Answer, Seller
 from auctions.offers.visits import Outcome, Visit
 from auctions.posted.base import Policy, PythonPolicy
@@ -29,8 +32,10 @@ class PostedMechanism(Mechanism):
     kind = Kind.POSTED
     rule: Policy
 
-    def auction(self, draws: Draws) -> "PostedAuction":
-        return PostedAuction(self, draws)
+    def auction(self, draws: Draws, bids: Floats | None = None) -> "PostedAuction":
+        if bids is None:
+            return PostedAuction(self, draws, self.planned_bids(draws))
+        return PostedAuction(self.under(strategy=TRUTHFUL), draws, bids)
 
     @property
     def _simpy_feature(self) -> str | None:
@@ -42,13 +47,12 @@ class PostedMechanism(Mechanism):
 class PostedAuction(Auction):
     """Prices and orders are worked out once, and both engines read the same ones."""
 
-    def __init__(self, mechanism: PostedMechanism, draws: Draws) -> None:
+    def __init__(self, mechanism: PostedMechanism, draws: Draws, planned: Floats) -> None:
         super().__init__(mechanism.name, mechanism.constraint, mechanism.conditions, draws)
-        self.policy = mechanism.rule
-        planned = draws.as_bids(mechanism.planned_bids(draws))
+        self.policy, self._engine = mechanism.rule, mechanism.engine
         reserves = mechanism.reserve.levels(draws)
         offered = (reserves, mechanism.eager, *menus(self.constraint))
-        self.bids = Bids(draws.values, planned, draws.value_ties, *offered)
+        self.bids = Bids(draws.values, draws.as_bids(planned), draws.value_ties, *offered)
         self._pricing = pricing_of(self.policy, Evidence(draws, self.policy))
 
     def play_in_batch(self) -> Played:
@@ -58,6 +62,9 @@ class PostedAuction(Auction):
             for trial in range(self.draws.trials):
                 safeguards.require_feasible(self.name, self.constraint, sales.of_trial(trial))
         return Played(sales, self._orders.exact)
+
+    def settle(self) -> Deals:
+        return (self.play_in_batch() if self._engine == "batch" else self.play_in_simpy()).sales
 
     def hold(self, trials: range) -> Iterator[Held]:
         return map(self._hold, trials)

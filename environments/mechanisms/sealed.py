@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.bidding.equilibrium import Equilibrium
-from agents.support.compiled import Floats
+from agents.bidding.strategy import TRUTHFUL
+from agents.support.compiled import Flags, Floats
 from agents.support.lazy import lazy
 from auctions.batch.draws import NO_BID, Draws
-from auctions.batch.sales import Sales
+from auctions.batch.sales import Deal, Deals, Sales, Shares
 from auctions.offers import offer
 from auctions.offers.visits import Outcome, Visit
 from auctions.rules.reserves import NO_RESERVE
@@ -26,8 +27,10 @@ class SealedMechanism(Mechanism):
     kind = Kind.SEALED
     rule: SealedRule
 
-    def auction(self, draws: Draws) -> "SealedAuction":
-        return SealedAuction(self, draws)
+    def auction(self, draws: Draws, bids: Floats | None = None) -> "SealedAuction":
+        if bids is None:
+            return SealedAuction(self, draws)
+        return SealedAuction(self.under(strategy=TRUTHFUL), draws, bids)
 
     @property
     def order_matters(self) -> bool:
@@ -35,21 +38,30 @@ class SealedMechanism(Mechanism):
 
 
 class SealedAuction(Auction):
-    def __init__(self, mechanism: SealedMechanism, draws: Draws) -> None:
+    def __init__(
+        self, mechanism: SealedMechanism, draws: Draws, bids: Floats | None = None
+    ) -> None:
         super().__init__(mechanism.name, mechanism.constraint, mechanism.conditions, draws)
-        self.mechanism = mechanism
+        self.mechanism, self._given = mechanism, bids
         self.reserves = mechanism.reserve.levels(draws)
 
     def play_in_batch(self) -> Played:
         return Played(self._sell_among(self._ranking))
 
-    def sell(self, bids: Floats) -> Sales:
+    def settle(self) -> Deals:
+        if self.conditions.timing is None:
+            return self.sell(self.bids)
+        return self.sell(np.where(self._heard(), self.bids, NO_BID))
+
+    def sell(self, bids: Floats) -> Deals:
         mechanism = self.mechanism
         reserves = None if mechanism.reserve.name == NO_RESERVE.name else self.reserves
         return mechanism.rule.sell_above(self.draws, bids, reserves, eager=mechanism.eager)
 
     @lazy
     def bids(self) -> Floats:
+        if self._given is not None:
+            return self.draws.as_bids(self._given)
         return self.draws.as_bids(self.mechanism.planned_bids(self.draws))
 
     @property
@@ -64,10 +76,11 @@ class SealedAuction(Auction):
     def _ranking(self) -> Floats:
         return self.draws.as_bids(self.draws.values) if self._symmetric else self.bids
 
-    def _sell_among(self, ranking: Floats) -> Sales:
+    def _sell_among(self, ranking: Floats) -> Deals:
         sales = self.sell(ranking)
         if (equilibrium := self._symmetric) is None:
             return sales
+        assert isinstance(sales, Sales)
         values, ties = map(sales.of_winners, (self.draws.values, self.draws.value_ties))
         return sales._replace(payments=equilibrium.bids(np.maximum(sales.winners, 0), values, ties))
 
@@ -79,8 +92,25 @@ class SealedAuction(Auction):
             np.where(heard < 0, heard, self._ranking) if self._symmetric else heard
         )
         for trial, stays in zip(trials, markets, strict=True):
-            paid = sales.of_trial(trial)
-            yield Held([self._settled(stay, trial, heard[trial], paid) for stay in stays])
+            deals = sales.deals(trial)
+            settled = [self._settled(stay, trial, heard[trial], deals) for stay in stays]
+            yield Held(settled, shares=deals)
+
+    def _no_deals(self) -> Deals:
+        if self.mechanism.rule.gives_shares:
+            return Shares.of_everyone(*np.zeros((2, self.draws.trials, self.draws.bidders)))
+        return super()._no_deals()
+
+    def _heard(self) -> Flags:
+        """Who is there when the seller decides. No bid can change that."""
+        draws = self.draws
+        if draws.trials > draws.size:  # its rows are repeats
+            distinct = SealedAuction(self.mechanism, draws.with_rows(range(draws.size)))
+            return distinct._heard()[draws.kept]
+        heard = np.full((draws.trials, draws.bidders), NO_BID)
+        for trial in range(draws.trials):
+            self._gather(trial, heard[trial])
+        return heard >= 0
 
     def _gather(self, trial: int, heard: Floats) -> list[Stay]:
         market = SealedMarket(self.constraint, self._times[trial], self._absent(trial))
@@ -91,15 +121,14 @@ class SealedAuction(Auction):
                 heard[bidder] = strategy.answer(bidder, planned[bidder], reserves[bidder])
         return stays
 
-    def _settled(self, stay: Stay, trial: int, bids: Floats, paid: dict[int, float]) -> Stay:
+    def _settled(self, stay: Stay, trial: int, bids: Floats, deals: dict[int, Deal]) -> Stay:
         def visit(bidder: int) -> Visit:
             bid, reserve = float(bids[bidder]), float(self._reserves(trial)[bidder])
-            if bidder in paid:
-                return Visit(bidder, bid, paid[bidder], reserve, Outcome.WON, paid[bidder])
-            short = not offer.meets(bid, reserve)
-            return Visit(
-                bidder, bid, math.inf, reserve, Outcome.BELOW_RESERVE if short else Outcome.LOST
-            )
+            share, payment = deals.get(bidder, (0.0, 0.0))
+            if share:
+                return Visit(bidder, bid, payment / share, reserve, Outcome.WON, payment)
+            outcome = Outcome.LOST if offer.meets(bid, reserve) else Outcome.BELOW_RESERVE
+            return Visit(bidder, bid, math.inf, reserve, outcome, payment)
 
         menu = self.constraint.menu(stay.buyer)
         return stay if stay.visits else stay._replace(visits=list(map(visit, menu)))

@@ -154,7 +154,8 @@ class Enumeration:
                 f"the worst order for {self.policy.name} could not be proved in every case. "
                 "Use fewer bidders, and keep a policy's state on `self`."
             )
-        return _as_flags(played.sales, self.constraint.bidders)
+        shares, _ = played.sales.by_bidder(self.constraint.bidders)
+        return shares > 0
 
 
 def optimum_wins(constraint: Constraint, instances: Floats, ties: Floats) -> Wins:
