@@ -8,8 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.support.kernel_cache import KernelCache
-from agents.support.linking import Kernel, KernelCompiler
+from agents.support.compiler.cache import KernelCache
+from agents.support.compiler.linking import Kernel, KernelCompiler
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

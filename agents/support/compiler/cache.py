@@ -15,7 +15,7 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 
-from agents.support import indexing, linking
+from agents.support.compiler import indexing, linking
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]

@@ -18,7 +18,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.typed_passes import NativeLowering
 from numba.core.typing import Context
 
-from agents.support.indexing import DirectIndexing
+from agents.support.compiler.indexing import DirectIndexing
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
