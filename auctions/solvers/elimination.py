@@ -8,9 +8,9 @@ for each non-zero entry, and only a member of the basis costs more.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from agents.support.compiled import Ints, routine, step
+from agents.support.compiler.words import leading_zeros, trailing_zeros
 from auctions.solvers.basis import NO_RIVAL, Basis
 from auctions.solvers.primes import Field, Residues, field_of, inverse, minus, times
 

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from agents.support.compiled import step
+from agents.support.compiler.words import high_word
 
 Residues = NDArray[np.uint64]
 
@@ -56,19 +55,6 @@ def field_of(prime: int) -> Field:
     return Field(*map(np.uint64, (prime, pow(prime, -1, 2**64), 2**64 % prime)))
 
 
-@intrinsic
-def _high_word(typing, one, other):  # type: ignore[no-untyped-def]
-    """The upper half of a 128-bit product, for which Numba has no operator."""
-
-    def generate(context, builder, signature, factors):  # type: ignore[no-untyped-def]
-        word = factors[0].type
-        wide = type(word)(128)
-        product = builder.mul(*(builder.zext(factor, wide) for factor in factors))
-        return builder.trunc(builder.lshr(product, wide(64)), word)
-
-    return types.uint64(types.uint64, types.uint64), generate
-
-
 @step
 def minus(field: Field, one: np.uint64, other: np.uint64) -> np.uint64:
     return one - other + (field.prime if one < other else np.uint64(0))
@@ -77,7 +63,7 @@ def minus(field: Field, one: np.uint64, other: np.uint64) -> np.uint64:
 @step
 def times(field: Field, one: np.uint64, other: np.uint64) -> np.uint64:
     multiple = one * other * field.reciprocal
-    return minus(field, _high_word(one, other), _high_word(multiple, field.prime))
+    return minus(field, high_word(one, other), high_word(multiple, field.prime))
 
 
 @step

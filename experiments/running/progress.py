@@ -3,35 +3,33 @@
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
-from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from agents.support.compiler.choice import WHY_PLAIN
+from agents.support.compiler.events import on_compiling
 from experiments.running.tally import Tally
 
 
-class _CompilerNotice(event.Listener):  # type: ignore[misc]
+class _CompilerNotice:
     _told = False
     """Once is enough for a process."""
 
     def __init__(self, console: Console) -> None:
         self._console = console
 
-    def on_start(self, _: event.Event) -> None:
-        if not self._told:
-            _CompilerNotice._told = True
-            self._console.print(
-                "Compiling what this study needs. Later runs skip this.", style="dim"
-            )
+    def tell(self) -> None:
+        if _CompilerNotice._told:
+            return
+        _CompilerNotice._told = True
+        later = "Later runs skip this."
+        if WHY_PLAIN is not None:
+            later = f"Every run does, because {WHY_PLAIN}."
+        self._console.print(f"Compiling what this study needs. {later}", style="dim", markup=False)
 
-    def on_end(self, _: event.Event) -> None:
-        pass
 
-
-@contextlib.contextmanager
-def compiler_notice(console: Console) -> Iterator[None]:
-    with event.install_listener("numba:compile", _CompilerNotice(console)):
-        yield
+def compiler_notice(console: Console) -> contextlib.AbstractContextManager[object]:
+    return on_compiling(_CompilerNotice(console).tell)
 
 
 @contextlib.contextmanager

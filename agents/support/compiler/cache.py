@@ -4,37 +4,70 @@ Numba watches only the file that defines a kernel. But the kernels that it calls
 that it reads are compiled into it too, so a digest of those joins the cache's key.
 """
 
+import contextlib
 import hashlib
 import inspect
-import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
+import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core import config
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 
-from agents.support.compiler import indexing, linking
+from agents.support.compiler import indexing, linking, words
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
+    """No fault of the cache stops a run, which then compiles what it needs."""
+
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, object]) -> None:
+        super().__init__(function)
+        self._options = options
+        self._cache_file: _KeyedFiles = _KeyedFiles(self._cache_file)
+
     def _index_key(self, signature: object, codegen: object) -> tuple[object, ...]:
-        text = "\n".join([_translator(), *_ingredients(self._py_func, set())])
+        settings = (numba.__version__, config.BOUNDSCHECK, config.OPT, self._options)
+        text = "\n".join([repr(settings), _translator(), *_ingredients(self._py_func, set())])
         return (*super()._index_key(signature, codegen), hashlib.sha256(text.encode()).hexdigest())
 
-    def load_overload(self, signature: object, context: object) -> object:
+    def save_overload(self, signature: object, result: object) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, result)
+
+
+class _KeyedFiles:
+    """Each file of machine code holds its own key.
+
+    Numba writes its index first, and reuses the names of old files. So after a failed write, or a
+    race between two processes, the index can point at the code of another key.
+    """
+
+    def __init__(self, files: IndexDataCacheFile) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def load(self, key: object) -> object:
         try:
-            return super().load_overload(signature, context)
-        except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
-            self.flush()  # it is damaged, or names a class that has since moved
+            stored = self._files.load(key)
+        except Exception:  # it is damaged, or names a class that has since moved
+            with contextlib.suppress(OSError):
+                self.flush()
             return None
+        return stored[1] if stored is not None and stored[0] == key else None
+
+    def save(self, key: object, code: object) -> None:
+        with contextlib.suppress(Exception):  # a full disk, or a damaged index that must stay
+            self._files.save(key, (key, code))
 
 
 @cache
 def _translator() -> str:
     """Our part of the compiler is an ingredient of every kernel."""
-    return inspect.getsource(indexing) + inspect.getsource(linking)
+    return "".join(map(inspect.getsource, (indexing, linking, words)))
 
 
 def _ingredients(function: FunctionType, seen: set[FunctionType]) -> Iterator[str]:
@@ -48,7 +81,8 @@ def _ingredients(function: FunctionType, seen: set[FunctionType]) -> Iterator[st
         for scope in scopes:
             for value in (scope[name] for name in code.co_names if name in scope):
                 if isinstance(value, ModuleType) and value is not np:
-                    scopes += [vars(value)] * all(vars(value) is not each for each in scopes)
+                    if all(vars(value) is not each for each in scopes):
+                        scopes.append(vars(value))
                 elif isinstance(value, Dispatcher) and value.py_func not in seen:
                     yield repr(sorted(value.targetoptions.items()))
                     yield from _ingredients(value.py_func, seen)

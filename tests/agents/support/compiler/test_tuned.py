@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from agents.support.compiled import kernel, step
+from agents.support.compiler.choice import WHY_PLAIN
+from agents.support.compiler.words import leading_zeros, trailing_zeros
 
 
 @step
@@ -43,13 +45,55 @@ def test_indexing_matches_python(view, places):
     assert gc.isenabled()
 
 
-def test_a_bounds_check_catches_a_broken_promise(folder):
-    code = "from agents.support.compiled import kernel\nimport numpy as np\n"
-    code += "@kernel\ndef at(row, place): return row[place]\nprint(at(np.arange(3), -1))\n"
-    outputs = []
-    for promise in (False, True):
-        Path("last.py").write_text(f"NO_NEGATIVE_INDICES = {promise}\n{code}")
-        environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
-        done = subprocess.run([sys.executable, "last.py"], capture_output=True, env=environment)
-        outputs.append((done.stdout + done.stderr).decode().splitlines()[-1])
-    assert outputs == ["2", "IndexError: index is out of bounds"]
+PROMISED = """
+import numpy as np
+from agents.support.compiled import kernel
+
+NO_NEGATIVE_INDICES, LAST = True, -1
+
+@kernel
+def written(row, table, one):
+    row[-2] += 100
+    table[one, -1] = row[-1]
+    end, (down, across) = -1, (-2, -3)
+    flat = row[-1], row[-2], row[LAST], row[end], row[-one], row[~one], row[-1 - one]
+    return flat, table[-1, -1], table[one, -1], table[-1][-2], table[down, across]
+
+@kernel
+def at(row, place):
+    return row[place]
+
+def arguments():
+    return np.arange(20)[10:15], np.arange(40).reshape(10, 4)[5:8], 1
+"""
+
+
+def last_line(code, **environment):
+    if not Path("promised.py").exists():  # a newer file would empty the cache
+        Path("promised.py").write_text(PROMISED)
+    command = [sys.executable, "-c", f"from promised import *; {code}"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    return (done.stdout + done.stderr).splitlines()[-1]
+
+
+def test_an_index_that_is_written_negative_counts_from_the_end(folder):
+    assert last_line("print(written(*arguments()) == written.py_func(*arguments()))") == "True"
+
+
+@pytest.mark.skipif(WHY_PLAIN is not None, reason="plain njit takes no promises")
+def test_a_bounds_check_catches_a_broken_promise_though_the_kernel_is_cached(folder):
+    code = "print(at(np.arange(9)[5:], -1))"
+    assert last_line(code, NUMBA_BOUNDSCHECK="0") == "4"
+    assert last_line(code, NUMBA_BOUNDSCHECK="1") == "IndexError: index is out of bounds"
+
+
+@kernel
+def _count_zeros(word):
+    return leading_zeros(word), trailing_zeros(word)
+
+
+@pytest.mark.parametrize(
+    ("word", "zeros"), [(0, (64, 64)), (1, (63, 0)), (40, (58, 3)), (-(2**63), (0, 63))]
+)
+def test_zeros_are_counted(word, zeros):
+    assert _count_zeros(word) == zeros
