@@ -9,6 +9,7 @@ import numpy as np
 
 from agents.support.compiled import Ints
 from agents.support.errors import InputError
+from auctions.solvers.two_colouring import left_first
 
 
 class Graph(Protocol):
@@ -24,6 +25,7 @@ Edges = Iterable[Iterable[Hashable]] | Graph
 """Pairs of vertex labels, or a networkx graph."""
 
 Pair = tuple[Hashable, Hashable]
+_LEFT = (0, "0", "", None)
 
 
 def number_vertices(edges: Edges) -> Ints:
@@ -91,14 +93,9 @@ def _left_first(graph: Graph) -> list[Pair]:
     """Orient edges by the nodes' `bipartite` attribute, or else by direction or a colouring."""
     import networkx as nx
 
-    side = nx.get_node_attributes(graph, "bipartite")
-    if len(side) < len(graph):
-        if graph.is_directed():
-            return _pairs(graph.edges())
-        if not nx.is_bipartite(graph):
-            raise InputError("the graph must be bipartite, but it has a cycle of odd length.")
-        side = {node: 1 - colour for node, colour in nx.bipartite.color(graph).items()}
-    for one, other in graph.edges():
-        if side[one] == side[other]:
-            raise InputError(f"{one!r} and {other!r} are joined but on the same `bipartite` side.")
-    return [(v, u) if side[u] else (u, v) for u, v in graph.edges()]
+    flags = nx.get_node_attributes(graph, "bipartite")
+    if not flags and graph.is_directed():
+        return _pairs(graph.edges())
+    return left_first(
+        _pairs(graph.edges()), {node: flag not in _LEFT for node, flag in flags.items()}
+    )
