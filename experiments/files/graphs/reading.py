@@ -3,13 +3,16 @@
 import re
 
 from agents.support.errors import InputError, counted
-from experiments.files.formats import identify
-from experiments.files.graphs.directions import graph_edges, merge_directions, two_sided
+from experiments.files.formats import FORMATS, identify
+from experiments.files.graphs.directions import merge_directions, stands_both_ways
 from experiments.files.graphs.edge_lists import GraphKeys, read_edge_list
+from experiments.files.graphs.json_formats import read_json
 from experiments.files.graphs.labels import Edge, glue_tuples
 from experiments.files.graphs.line_formats import read_dimacs, read_metis, read_tntp
 from experiments.files.graphs.matrix_market import read_market
-from experiments.files.graphs.xml_formats import read_graphml, xml_text
+from experiments.files.graphs.network import Network, plain_edges, sided_edges
+from experiments.files.graphs.pajek import read_pajek
+from experiments.files.graphs.xml_formats import read_gexf, read_graphml, xml_text
 from experiments.files.text import decode
 
 _ATTRIBUTES = re.compile(r"""(?m)(?:[ \t]\{|[,;|]\{(?=[}']))[^\n]*\}[ \t]*$""")
@@ -23,58 +26,79 @@ def read_graph(
     `name` is the file's. If the graph is `sided`, each pair is a bidder and what it wants.
     """
     kind = identify(data, keys.format, keys.encoding, name)
+    found: Network | list[Edge]
     if kind == "workbook":
-        edges = read_edge_list(data, keys, notices)
+        found = read_edge_list(data, keys, notices)
+    elif kind in ("graphml", "gexf"):
+        found = _network(xml_text(data, keys.encoding, notices), kind, notices, sided)
     else:
-        is_xml = kind in ("graphml", "gexf")
-        text = (
-            xml_text(data, keys.encoding, notices)
-            if is_xml
-            else decode(data, notices, keys.encoding)
-        )
-        edges = _from_text(text, kind, keys, notices, sided)
+        found = _from_text(decode(data, notices, keys.encoding), kind, keys, notices, sided)
+    merge = not sided and keys.both_directions == "merge"
+    if not isinstance(found, Network):
+        edges = merge_directions(found, notices) if merge else found
+    elif sided:
+        edges = sided_edges(found, notices)
+    else:
+        edges = plain_edges(found, notices, merge=merge)
     if not edges:
         raise InputError("it has no edges.")
-    return edges if sided or keys.both_directions == "keep" else merge_directions(edges, notices)
+    return edges
 
 
 def _from_text(
     text: str, kind: str, keys: GraphKeys, notices: list[str], sided: bool
-) -> list[Edge]:
+) -> Network | list[Edge]:
+    """In a table or a matrix, the two sides may use the same labels, so it is no `Network`."""
     if kind in ("table", "metis"):
-        if (edges := _metis(text, kind, keys, notices)) is not None:
-            return two_sided(edges, {}) if sided else edges
+        if (network := _metis(text, kind, keys, notices)) is not None:
+            return network
         if keys.format is None and _is_graph6(text):
-            return _from_text(text, "graph6", keys, notices, sided)
+            return _network(text, "graph6", notices, sided)
         plain = glue_tuples(_ATTRIBUTES.sub("", text)).encode(errors="replace")
         settled = keys.model_copy(update={"encoding": "utf-8", "format": "table"})
         return read_edge_list(plain, settled, notices)
-    if kind in ("dimacs", "tntp"):
-        return list((read_dimacs if kind == "dimacs" else read_tntp)(text))
     if kind == "matrix-market":
         return _market_edges(text, notices, sided)
-    if kind == "graphml":
-        return read_graphml(text, notices)
-    from experiments.files.graphs.networkx_formats import (
-        read_with_networkx,  # which is slow to import
-    )
-
-    graph = read_with_networkx(text, kind)
-    # An adjacency list does not say if it has directions, and from networkx it mostly has none.
-    directed = graph.is_directed() and not ("adjlist" in kind and "\n# GMT " in text)
-    return graph_edges(graph, notices, sided, directed)
+    return _network(text, kind, notices, sided)
 
 
-def _metis(text: str, kind: str, keys: GraphKeys, notices: list[str]) -> list[Edge] | None:
+def _network(text: str, kind: str, notices: list[str], sided: bool) -> Network:
+    try:
+        match kind:
+            case "dimacs":
+                return read_dimacs(text, notices)
+            case "tntp":
+                return read_tntp(text)
+            case "graphml":
+                return read_graphml(text, notices, sided=sided)
+            case "gexf":
+                return read_gexf(text, notices)
+            case "pajek":
+                return read_pajek(text, notices)
+            case "node-link":
+                return read_json(text, notices)
+        from experiments.files.graphs import networkx_formats  # which is slow to import
+
+        return networkx_formats.read_with_networkx(text, kind)
+    except InputError:
+        raise
+    except Exception as error:  # the parsers trust their input, so anything can come
+        problem = str(error).rstrip(".")[:200] or "it ends too soon"
+        if isinstance(error, KeyError):
+            problem = f"{problem} is missing"
+        raise InputError(f"it cannot be read as {FORMATS[kind]}: {problem}.") from None
+
+
+def _metis(text: str, kind: str, keys: GraphKeys, notices: list[str]) -> Network | None:
     """METIS has no signature, but hardly any edge list passes its checks. None means a table."""
     if keys.format is not None:
-        return list(read_metis(text)) if kind == "metis" else None
+        return read_metis(text) if kind == "metis" else None
     if keys.model_fields_set - {"encoding", "both_directions"}:
         return None
     if not re.match(r"\s*(%.*\n\s*)*[0-9]+[ \t]+[0-9]", text):
         return None
     try:
-        edges: list[Edge] = list(read_metis(text))
+        network = read_metis(text)
     except InputError as error:
         if kind == "table":
             return None
@@ -84,9 +108,9 @@ def _metis(text: str, kind: str, keys: GraphKeys, notices: list[str]) -> list[Ed
             raise InputError(f'{error} If it is an edge list, set format = "table".') from None
         notices.append("it is not a METIS graph, so it was read as a list of edges.")
         return None
-    if edges and kind == "table":
+    if network.links and kind == "table":
         notices.append('it was read as a METIS graph. For a list of edges, set format = "table".')
-    return edges or None
+    return network if network.links else None
 
 
 def _is_graph6(text: str) -> bool:
@@ -98,7 +122,14 @@ def _market_edges(text: str, notices: list[str], sided: bool) -> list[Edge]:
     """An entry joins its row to its column."""
     market = read_market(text, dense=False)
     edges = [(row + 1, column + 1) for row, column, _ in market.entries]
+    if zeros := sum(value == 0 for _, _, value in market.entries):
+        notices.append(f"{counted(zeros, 'edge')} came from listed entries that are 0.")
     if sided:
+        if stands_both_ways(edges) and all(row != column for row, column in edges):
+            notices.append(
+                "it is symmetric, like an adjacency matrix, but each row was read as a bidder and "
+                "each column as something else. Give only the bidders' rows."
+            )
         return list(edges)
     if market.height != market.width:
         notices.append("it is not square, so its rows and columns were read as different nodes.")

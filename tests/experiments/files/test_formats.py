@@ -102,8 +102,7 @@ def test_what_networkx_writes_is_read_whatever_its_name(write, build):
     mixed = nx.Graph()
     mixed.add_nodes_from(sorted(sides))
     mixed.add_edges_from(sides.edges)
-    if write is not nx.write_graphml:  # which keeps the order of each edge's ends
-        assert build("transversal", written(write, mixed)).bidders == 2
+    assert build("transversal", written(write, mixed)).bidders == 2
 
 
 @pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
