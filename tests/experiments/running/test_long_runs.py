@@ -159,16 +159,46 @@ def dask(*arguments, cwd, **environment):
         process.wait()
 
 
+@contextlib.contextmanager
+def dask_scheduler(folder):
+    file = folder / "scheduler.json"
+    with dask("dask_scheduler", "--port", "0", "--scheduler-file", file, cwd=folder) as process:
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        yield process, json.loads(file.read_text())["address"]
+
+
+def test_a_run_says_when_its_last_worker_and_then_its_scheduler_die(auctions, study, folder):
+    with contextlib.ExitStack() as stack:
+        scheduler, address = stack.enter_context(dask_scheduler(folder))
+        options = ("--nthreads", "1", "--no-nanny")
+        worker = stack.enter_context(
+            dask("dask_worker", address, *options, cwd=folder, DELAY="0.02")
+        )
+        command = [*COMMAND, "run", study, "--out", "out", "--scheduler", address]
+        errors = stack.enter_context(Path("errors").open("w"))
+        process = stack.enter_context(subprocess.Popen(command, stderr=errors))
+        stack.callback(process.kill)
+        wait_until(saved_chunks)
+        said = len(Path("errors").read_text())
+        worker.kill()
+        wait_until(lambda: "Waiting for a Dask worker" in Path("errors").read_text()[said:])
+        assert process.poll() is None
+        scheduler.kill()
+        assert process.wait(120) == 2
+    message = " ".join(Path("errors").read_text().split())
+    assert "the cluster lost the work" in message
+    assert "Traceback" not in message
+    assert saved_chunks() > 0
+    auctions("run", study, "--out", "out", "--resume")
+    same(load("out"), run(study))
+
+
 def test_a_cluster_survives_a_killed_worker_and_needs_no_files(study, folder, tmp_path_factory):
     away = tmp_path_factory.mktemp("cluster")
-    address_file, marker = away / "scheduler.json", away / "busy"
+    marker = away / "busy"
     alone = run(study, workers=1)
     with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            dask("dask_scheduler", "--port", "0", "--scheduler-file", address_file, cwd=away)
-        )
-        wait_until(lambda: address_file.exists() and address_file.read_text().endswith("}"))
-        address = json.loads(address_file.read_text())["address"]
+        _, address = stack.enter_context(dask_scheduler(away))
         worker = ("dask_worker", address, "--nthreads", "1", "--no-nanny")
         stack.enter_context(dask(*worker, cwd=away, DELAY="0.001"))
         doomed = stack.enter_context(dask(*worker, cwd=away, DELAY="1", MARKER=str(marker)))
