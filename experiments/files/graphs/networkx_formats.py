@@ -15,7 +15,8 @@ from experiments.files.limits import require_at_most
 def read_with_networkx(text: str, kind: str) -> Network:
     graph = _READERS[kind](text)
     # An adjacency list does not say if it has directions, and from networkx it mostly has none.
-    directed = graph.is_directed() and not ("adjlist" in kind and "\n# GMT " in text)
+    from_networkx = "adjlist" in kind and re.search(r"#\sGMT\s", text)
+    directed = graph.is_directed() and not from_networkx
     links = [Link(one, other, directed) for one, other in graph.edges()]
     return Network(links, list(graph), nx.get_node_attributes(graph, "bipartite"))
 
@@ -62,6 +63,7 @@ def _multiline_adjlist(text: str) -> nx.Graph:
 
 def _listed(text: str) -> list[str]:
     """The lines without comments, and with spaces between their nodes."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # a terminal's colours would hide a comment
     lines = [re.sub(r"(^|\s)#.*", "", line).strip() for line in glue_tuples(text).split("\n")]
     lines = [line for line in lines if line]
     if any(re.match(r"[^\s{]*[,;]", line) for line in lines):

@@ -169,6 +169,12 @@ def test_dimacs_arcs_keep_their_direction_and_edges_do_not():
         assert read(text, sided=True)[0] == [(1, 2), (3, 2)]
 
 
+@pytest.mark.parametrize("stamp", ["#\u00a0GMT\u00a0Mon", "\x1b[32m# GMT Mon\x1b[0m"])
+def test_an_adjacency_list_pasted_from_a_page_or_a_terminal(stamp):
+    text = f"#a.py\n{stamp}\na s\ns b\n".encode()
+    assert read_graph(text, GraphKeys(), [], "g.adjlist", sided=True) == [("a", "s"), ("b", "s")]
+
+
 def test_a_link_by_place_gets_the_side_of_its_node():
     nodes = [{"id": name, "bipartite": int(name == "s")} for name in "sab"]
     text = json.dumps({"nodes": nodes, "links": links([(0, 1), (0, 2)])})
