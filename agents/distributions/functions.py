@@ -123,7 +123,7 @@ def from_quantile(quantile: Function) -> Distribution:
     def survival(values: Floats) -> Floats:
         above = np.zeros_like(values)
         for bit in 2.0 ** -np.arange(1, 54):
-            above += bit * (evaluate(quantile, 1 - (above + bit)) > values)
+            above += np.where(evaluate(quantile, 1 - (above + bit)) > values, bit, 0.0)
         return np.where(above >= 1 - 2.0**-53, 1.0, above)
 
     return FromSurvival(name, survival, (-math.inf, math.inf))

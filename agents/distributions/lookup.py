@@ -139,5 +139,5 @@ def read_steps(lookup: Lookup, steps: Table, block: Block, numbers: Floats, resu
     for index in range(len(numbers)):
         place = steps.place[block.cells[index]]
         block.missed[count], results[index] = index, steps.levels[place]
-        count += place == 0
+        count += place == 0  # without a branch
     return count

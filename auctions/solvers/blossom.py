@@ -134,7 +134,8 @@ def _start(graph: Adjacency, solution: Solution, weight: Pairs) -> None:
     table, dual = solution
     vertices = table.shape[1] // 2
     for node in range(2 * vertices):
-        table[TOP, node], table[BASE, node] = node, node if node < vertices else -1
+        table[TOP, node] = node
+        table[BASE, node] = node if node < vertices else -1
         table[PARENT, node] = table[MATCH, node] = -1
         table[FIRST, node], table[SIZE, node] = node, 1
     for vertex in range(vertices):
@@ -220,7 +221,7 @@ def _scan(
         even, slack = label[other] == EVEN, own + dual[other] - weight[edge]
         share = 1 - even / 2
         tight = complex(slack.real * share, slack.imag * share)
-        half = 2 * edge + (ends[2 * edge] != vertex)
+        half = 2 * edge if ends[2 * edge] == vertex else 2 * edge + 1
         events[count], due[count] = half * _KINDS + (_SHRINK if even else _GROW), tight
         # Without a branch, which would be a coin toss.
         usable = (label[other] != ODD) & (table[TOP, other] != node) & (weight[edge].real >= 0)

@@ -63,9 +63,11 @@ def _on_residues(
             count, pivot, last = 0, -1, -1
             for row in range(pattern.rows):
                 used[count] = row
-                count += vector[row] != 0
+                count += vector[row] != 0  # without a branch, which would be a coin toss
             for row in used[:count]:
-                pivot, last = row if pivot_of[row] < 0 else pivot, max(last, pivot_of[row])
+                if pivot_of[row] < 0:
+                    pivot = row
+                last = max(last, pivot_of[row])
             if pivot >= 0:
                 _add_pivot(field, vector, used[:count], pivot, image[: rank + 1])
                 basis.member[trial, column], members[rank], pivot_of[pivot] = True, column, rank

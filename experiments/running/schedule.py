@@ -66,7 +66,8 @@ class Schedule:
             if not (lacking := [tally for tally in group if tally.lacks(chunk)]):
                 continue
             if lacking != task.tallies:
-                yield from [task] * bool(task.chunks)
+                if task.chunks:
+                    yield task
                 task, work = _task_for(lacking), 0
             task.chunks.append(chunk)
             work += len(lacking) * (plan.start(chunk + 1) - plan.start(chunk))
@@ -75,7 +76,8 @@ class Schedule:
             if seconds >= _TASK_SECONDS or work >= left / (2 * self._workers.slots):
                 yield task
                 task, work = task._replace(chunks=[]), 0
-        yield from [task] * bool(task.chunks)
+        if task.chunks:
+            yield task
 
     def _collect(self, *, wait: bool) -> None:
         finished = [future for future in self._running if future.done()]

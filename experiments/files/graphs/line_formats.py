@@ -28,7 +28,11 @@ def read_metis(text: str) -> Network:
         lines = [line for line in lines if line]
     if any(lines[nodes:]):
         raise InputError(f"as a METIS graph it declares {nodes:,} nodes, and has more.")
-    skipped, step = code // 100 + code // 10 % 10 * max(weights, 1), 1 + code % 10
+    has_sizes, has_node_weights, has_edge_weights = (digit == "1" for digit in f"{code:03}")
+    skipped = 1 if has_sizes else 0
+    if has_node_weights:
+        skipped += max(weights, 1)
+    step = 2 if has_edge_weights else 1
     arcs = []
     for node, line in enumerate(lines[:nodes], 1):
         listed = line[skipped:]

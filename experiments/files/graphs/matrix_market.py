@@ -39,21 +39,22 @@ def read_market(text: str, *, dense: bool) -> Market:
     layout, field, symmetry = (word.replace("double", "real") for word in banner.groups())
     size, *lines = [line for line in rest if line and line[0] != "%"] or [""]
     sparse = layout == "coordinate"
-    if not re.fullmatch(" ".join(["[0-9]{1,18}"] * (2 + sparse)), size):
-        raise InputError(f"its line of sizes must have {2 + sparse} whole numbers, not {size!r}.")
+    numbers = 3 if sparse else 2
+    if not re.fullmatch(" ".join(["[0-9]{1,18}"] * numbers), size):
+        raise InputError(f"its line of sizes must have {numbers} whole numbers, not {size!r}.")
     height, width, *declared = map(int, size.split())
     require_at_most(
         declared[0] if sparse and not dense else height * width, MOST_ENTRIES, "entries"
     )
     if min(height, width) < 1 or (symmetry != "general" and height != width):
         raise InputError(f"a {symmetry} matrix cannot be {height} × {width}.")
-    half = height * (height + (-1 if symmetry == "skew-symmetric" else 1)) // 2
-    expected = declared[0] if sparse else height * width if symmetry == "general" else half
+    expected = declared[0] if sparse else _entries_of_array(height, width, symmetry)
     if len(lines) != expected:
         raise InputError(f"it declares {expected:,} entries, and has {len(lines):,}.")
     # SciPy would read 1,5 as 1, and ignore whatever else it does not expect on a line.
     lines = [re.sub(r"(?<!e)\+", "", line) if "+" in line else line for line in lines]
-    entry = re.compile(" ".join(["[0-9]+"] * 2 * sparse + _VALUES[field]))
+    place = ["[0-9]+", "[0-9]+"] if sparse else []
+    entry = re.compile(" ".join(place + _VALUES[field]))
     if (wrong := next((line for line in lines if not entry.fullmatch(line)), None)) is not None:
         raise InputError(f"the line {wrong!r} is not an entry of a {field} {layout} matrix.")
     tidy = "\n".join([f"%%MatrixMarket matrix {layout} {field} {symmetry}", size, *lines, ""])
@@ -68,3 +69,10 @@ def read_market(text: str, *, dense: bool) -> Market:
     if symmetry != "general" and len({entry[:2] for entry in entries}) < len(entries):
         raise InputError(f"it is marked {symmetry}, but gives an entry twice. Mark it general.")
     return Market(height, width, entries, symmetry != "general")
+
+
+def _entries_of_array(height: int, width: int, symmetry: str) -> int:
+    if symmetry == "general":
+        return height * width
+    below_diagonal = height * (height - 1) // 2
+    return below_diagonal if symmetry == "skew-symmetric" else below_diagonal + height

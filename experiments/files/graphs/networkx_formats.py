@@ -37,8 +37,14 @@ def _graph6(text: str) -> nx.Graph:
     sparse, code = lines[0].startswith(":"), lines[0].removeprefix(":").encode()
     if not re.fullmatch(rb"[?-~]+", code):
         raise InputError("it has characters that graph6 does not use.")
+    if code.startswith(b"~~"):
+        digits = code[2:8]
+    elif code.startswith(b"~"):
+        digits = code[1:4]
+    else:
+        digits = code[:1]
     nodes = 0
-    for digit in code[2:8] if code[:2] == b"~~" else code[1:4] if code[:1] == b"~" else code[:1]:
+    for digit in digits:
         nodes = 64 * nodes + digit - 63
     require_at_most(nodes, 2 * MOST_BIDDERS, "nodes")
     return nx.from_sparse6_bytes(b":" + code) if sparse else nx.from_graph6_bytes(code)
