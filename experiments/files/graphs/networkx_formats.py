@@ -7,13 +7,18 @@ import networkx as nx
 
 from agents.support.errors import InputError
 from auctions.constraints.base import MOST_BIDDERS
+from experiments.files.graphs.directions import stands_both_ways
 from experiments.files.graphs.labels import glue_tuples
 from experiments.files.graphs.network import Link, Network
 from experiments.files.limits import require_at_most
 
+_GML_START = r"(?m)(^\s*graph\s*\[)"
+
 
 def read_with_networkx(text: str, kind: str) -> Network:
     graph = _READERS[kind](text)
+    if kind == "gml" and not graph.is_directed() and len(set(graph.edges())) < graph.size():
+        return _gml_as_written(text, graph)
     # An adjacency list does not say if it has directions, and from networkx it mostly has none.
     from_networkx = "adjlist" in kind and re.search(r"#\sGMT\s", text)
     directed = graph.is_directed() and not from_networkx
@@ -24,10 +29,21 @@ def read_with_networkx(text: str, kind: str) -> Network:
 def _gml(text: str) -> nx.Graph:
     """networkx refuses parallel edges unless they are announced, and any letter beyond ASCII."""
     if not re.search(r"\bmultigraph\s+[01]\b", text):
-        text = re.sub(r"(?m)(^\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+        text = re.sub(_GML_START, r"\1 multigraph 1 ", text, count=1)
     graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)
     labels = nx.get_node_attributes(graph, "label")
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
+
+
+def _gml_as_written(text: str, undirected: nx.Graph) -> Network:
+    """Parallel edges may be one edge listed both ways, which only a directed reading shows."""
+    unmarked = re.sub(r"\bdirected\s+0\b", "", text)
+    written = _gml(re.sub(_GML_START, r"\1 directed 1 ", unmarked, count=1))
+    ends = list(written.edges())
+    if not stands_both_ways(ends):
+        ends = list(undirected.edges())
+    links = [Link(one, other, False) for one, other in ends]
+    return Network(links, list(written), nx.get_node_attributes(written, "bipartite"))
 
 
 def _graph6(text: str) -> nx.Graph:

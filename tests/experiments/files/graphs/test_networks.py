@@ -116,6 +116,20 @@ def test_a_node_at_both_ends_of_directed_edges_gets_a_notice(write):
     assert read(write(nx.DiGraph(PATH)), sided=True) == (PATH, "")
 
 
+@pytest.mark.parametrize("name", ["graphml", "gexf", "gml", "pajek", "node-link", "cytoscape"])
+def test_undirected_edges_that_are_listed_both_ways_count_once(name):
+    text = WRITERS[name](nx.Graph(PATH).to_directed())
+    for directed, undirected in (
+        ('="directed"', '="undirected"'),
+        ("directed 1", "directed 0"),
+        ("*arcs", "*edges"),
+        ('"directed": true', '"directed": false'),
+    ):
+        text = text.replace(directed, undirected)
+    assert read(text, sided=True)[0] == PATH
+    assert sorted(tuple(sorted(edge)) for edge in read(text)[0]) == PATH
+
+
 SLOT_FIRST = [("s", "a"), ("s", "b")]
 SIDED = {
     "graphml default": graphml(
