@@ -6,7 +6,7 @@ from typing import Any
 
 import numba
 
-TESTED = ("0.61", "0.68")
+TESTED = ("0.61", "0.62", "0.63", "0.64", "0.65", "0.66", "0.67", "0.68")
 """The versions of Numba on which the tuned compiler has passed its tests and the stored studies."""
 SWITCH = "AUCTIONS_PLAIN_NUMBA"
 
