@@ -26,6 +26,7 @@ NAMES = {
     "stress trace two_bin_game",
 }
 CORRECTED = {
+    "item.csv": {"half-max-price + lazy": ["*_guarantee"]},
     "waiting.csv": {"first-price": ["regret"]},
     "log-sealed.csv": {"first-price": ["regret"]},
 }

@@ -8,6 +8,7 @@ from auctions.rules.knowledge import DISTRIBUTIONS
 from auctions.rules.proofs import (
     BY_COMPUTING,
     Proof,
+    Standing,
 )
 from auctions.rules.rule import Entry, Setting
 
@@ -36,4 +37,6 @@ class MedianPrice(OnePrice):
         self.post_lowest(unsold_half_the_time)
 
     def proofs(self) -> list[Proof]:
-        return [Proof(2, _SOURCE, lazy=BY_COMPUTING, caveat=self.caveat)]
+        # Whoever beats this price meets a reserve at least half the time, in any order.
+        lazy = BY_COMPUTING._replace(against_seeing_orders=Standing.ARGUED)
+        return [Proof(2, _SOURCE, lazy=lazy, caveat=self.caveat)]

@@ -1,6 +1,7 @@
 """The one place that turns a rule's proofs and a setting into a guarantee."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from agents.sources.population import Population
@@ -14,7 +15,15 @@ MHR_WELFARE_LOSS, MHR_REVENUE_LOSS = 2.0, 2 * math.e
 _SEES_RESERVES = Caveat(
     Standing.UNPROVED,
     "The bound is unproved against this order, which sees the reserves; "
-    "with sees_reserves = false it is the paper's.",
+    "with sees_reserves = false the order is the paper's.",
+)
+_SEES_VALUES = Caveat(
+    Standing.ARGUED,
+    "Against an order that sees values, it rests on the argument in our manual.",
+)
+_NOT_MONOTONE = Caveat(
+    Standing.UNPROVED,
+    "The bound is unproved for unequal bidders, since under this policy a higher bid can lose.",
 )
 _FOR_THE_FIT = Caveat(
     Standing.FITTED, "It holds for the fitted distribution, and not for the data themselves."
@@ -64,12 +73,29 @@ def guarantee(
         return no_guarantee("Proved only for random and given orders.")
     caveats = [proof.caveat] if proof.caveat else []
     if proof.lazy is not None and reserve.name != proof.reserve:
+        if not order.blind and proof.lazy.against_seeing_orders is None:
+            return no_guarantee(
+                "With lazy reserves it is proved only for random and given orders: an order that "
+                "sees the values can send first a bidder who will fail its reserve."
+            )
         found = _with_lazy_reserves(rule, proof.ratio, proof.lazy, population)
-        caveats += [_SEES_RESERVES] * order.sees_reserves
+        caveats += _doubts_on_lazy_reserves(rule, proof.lazy, population, order)
     else:
         found = _as_stated(proof, population)
-    caveats += [_FOR_THE_FIT] * population.fitted
+    if population.fitted:
+        caveats.append(_FOR_THE_FIT)
     return found._replace(caveats=tuple(caveats)) if found.standing else found
+
+
+def _doubts_on_lazy_reserves(
+    rule: Rule, lazy: LazyReduction, population: Population, order: OrderTraits
+) -> Iterator[Caveat]:
+    if order.sees_reserves:
+        yield _SEES_RESERVES
+    elif not order.blind and lazy.against_seeing_orders is Standing.ARGUED:
+        yield _SEES_VALUES
+    if not rule.truthful and not population.identical:
+        yield _NOT_MONOTONE
 
 
 def bound_on_pairs(rule: Rule, order: OrderTraits) -> float | None:
@@ -124,8 +150,9 @@ def _with_lazy_reserves(
             "With menus, the welfare bound needs identical regular values "
             "and the revenue bound MHR values.",
         )
-    welfare = min([MHR_WELFARE_LOSS] * mhr + [lazy.regular_loss] * regular) * ratio
-    revenue = min([MHR_REVENUE_LOSS] * mhr + [lazy.regular_loss] * regular) * ratio
+    if_regular = lazy.regular_loss if regular else math.inf
+    welfare = ratio * min(if_regular, MHR_WELFARE_LOSS if mhr else math.inf)
+    revenue = ratio * min(if_regular, MHR_REVENUE_LOSS if mhr else math.inf)
     if mhr and regular:
         reason = "The values are identical and MHR, so also regular."
     else:

@@ -29,12 +29,11 @@ class Knowledge(NamedTuple):
         if self.wording or self.hindsight:
             return self.wording or "the future"
         if self.distributions:
-            return "the distributions" + " and the order" * self.order
-        return (
-            counted(self.samples, "sample") + ", pooled" * self.pooled
-            if self.samples
-            else "nothing"
-        )
+            return "the distributions and the order" if self.order else "the distributions"
+        if not self.samples:
+            return "nothing"
+        samples = counted(self.samples, "sample")
+        return f"{samples}, pooled" if self.pooled else samples
 
 
 NOTHING, ONE_SAMPLE = Knowledge(), Knowledge(samples=1)

@@ -19,6 +19,7 @@ class Standing(StrEnum):
     ESTIMATED = "estimated"
     DECLARED = "declared"
     UNPROVED = "unproved"
+    WITHDRAWN = "withdrawn"
     NOT_OPTIMAL = "not optimal"
 
 
@@ -37,12 +38,15 @@ class LazyReduction(NamedTuple):
     """The paper's reduction carries a welfare ratio over to lazy sample reserves.
 
     Its case of identical regular values needs a policy that only compares numbers, and
-    multiplies the ratio by `regular_loss`.
+    multiplies the ratio by `regular_loss`. Its argument needs a higher value never to lose where
+    a lower one won, which an order that sees the values undoes. `against_seeing_orders` is what
+    the bound rests on there, or None if it is lost.
     """
 
     compares_only: bool
     regular_loss: float = 2
     covers_menus: bool = False
+    against_seeing_orders: Standing | None = Standing.PROVED
 
 
 class Proof(NamedTuple):
@@ -63,4 +67,4 @@ class Proof(NamedTuple):
 
 
 BY_COMPARING = LazyReduction(compares_only=True)
-BY_COMPUTING = LazyReduction(compares_only=False)
+BY_COMPUTING = LazyReduction(compares_only=False, against_seeing_orders=None)

@@ -44,7 +44,9 @@ class Reserve:
     @property
     def timing(self) -> str:
         """A word for a timing that is not the usual one, and a space."""
-        return ("eager " if self.eager else "lazy ") * (self.eager != type(self).eager)
+        if self.eager == type(self).eager:
+            return ""
+        return "eager " if self.eager else "lazy "
 
     @property
     def wording(self) -> str:

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
 from agents.sources.base import Source, mean_turnout
+from auctions.rules.proofs import Standing
 from environments.plans.base import Simulation
 from experiments.results.bidding import bidding_notices
+from experiments.results.bounds import shown_guarantee
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
@@ -41,14 +43,16 @@ def _of_point(tally: Tally) -> Iterator[str]:
     for name, measure in moments.MEASURES.items():
         row = point.yardstick(name)
         if row is not None and moments.mean_and_error(tally.total[row], measure)[0] == 0:
+            where = "any trial of some sweep points" if point.swept else "any trial"
             yield (
-                f"{point.rows[row].name} had no {name} in any trial"
-                f"{' of some sweep points' * bool(point.swept)}, so no ratio is given against it."
+                f"{point.rows[row].name} had no {name} in {where}, so no ratio is given against it."
             )
     yield from bidding_notices(point.mechanisms)
     if point.precision and not tally.precise_enough:
         yield "The run reached `trials` before every interval was within `precision`."
-    for mechanism in point.mechanisms:
+    for row, mechanism in enumerate(point.mechanisms):
+        if (guarantee := shown_guarantee(tally, row)).standing is Standing.WITHDRAWN:
+            yield f"{mechanism.name} {point.place}".rstrip() + f": {guarantee.note}"
         if mechanism.knows.pooled and _all_unlike(point.source):
             yield f"{mechanism.name}: no two distributions are the same, so `pool` does nothing."
 

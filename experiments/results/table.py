@@ -9,6 +9,7 @@ from agents.sources.base import mean_turnout
 from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
 from environments.plans.replay import Replay
+from experiments.results.bounds import shown_guarantee
 from experiments.running import moments
 from experiments.running.tally import Tally
 
@@ -38,7 +39,7 @@ def _rows(tally: Tally) -> Iterator[Cells]:
             row |= _with_interval(f"{name}_ratio", tally.ratio(index, name))
         for name in moments.MEASURES:
             row |= _with_interval(f"{name}_lift", tally.lift(index, name))
-        guarantee = mechanism.guarantee
+        guarantee = shown_guarantee(tally, index)
         searched = mechanism.order_matters and mechanism.conditions.almighty
         yield row | {
             "welfare_guarantee": float(guarantee.welfare or math.nan),
