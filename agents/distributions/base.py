@@ -4,7 +4,7 @@ import hashlib
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,6 +24,16 @@ _SKETCHED = np.exp(-np.array([0.01, 0.1, 0.3, 0.7, 1.3, 2.5, 5.0, 9.0]))
 class Support(NamedTuple):
     low: float
     high: float
+
+
+class Origin(Protocol):
+    """Data, and how a distribution is made from them."""
+
+    @property
+    def rows(self) -> int: ...
+
+    def resampled(self, seed: int, number: int) -> "Distribution":
+        """The distribution of one resample. Number 0 is the data's own, made in the same way."""
 
 
 class Distribution(ABC):
@@ -47,6 +57,9 @@ class Distribution(ABC):
     """Whether the curve, and so Myerson's mechanism, is an estimate from draws."""
     fitted = False
     """Whether it was fitted to data, so that a guarantee holds for the fit and no further."""
+
+    origin: "Origin | None" = None
+    """The data that it was estimated from, if any."""
 
     def __init__(self, name: str) -> None:
         self.name = name

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +40,8 @@ class Mixture(Distribution):
         super().__init__(" + ".join(f"{share:.3g} {part.name}" for part, share in self._parts))
         self.estimated = any(part.estimated for part, _ in self._parts)
         self.fitted = any(part.fitted for part, _ in self._parts)
+        if any(part.origin for part, _ in self._parts):
+            self.origin = _Parts([part for part, _ in self._parts], shares[shares > 0])
 
     def survival(self, values: Floats) -> Floats:
         total = np.zeros_like(values)
@@ -84,3 +87,18 @@ class Mixture(Distribution):
     def notices(self) -> list[str]:
         own = [f"{self.name}: {notice}" for notice in self._notices]
         return own + [notice for part, _ in self._parts for notice in part.notices]
+
+
+class _Parts(NamedTuple):
+    """The origin of a mixture, some of whose parts come from data."""
+
+    parts: list[Distribution]
+    shares: Floats
+
+    @property
+    def rows(self) -> int:
+        return min(part.origin.rows for part in self.parts if part.origin)
+
+    def resampled(self, seed: int, number: int) -> Mixture:
+        parts = [p.origin.resampled(seed, number) if p.origin else p for p in self.parts]
+        return Mixture(parts, self.shares)

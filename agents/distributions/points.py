@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from agents.distributions.base import Distribution
 from agents.distributions.curve import SurvivalCurve
+from agents.distributions.resampling import MOST_ROWS, redrawn, resampling_stream
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
 
@@ -42,12 +43,39 @@ class Points(Distribution):
         self._values, which = np.unique(np.maximum(values, 0.0), return_inverse=True)
         self._shares = np.bincount(which, shares).astype(np.float64)
 
+    def observed_in(self, rows: float) -> "Points":
+        """Mark these points as the empirical distribution of so many observations."""
+        self.origin = _Sample(self._values, self._shares * rows)
+        return self
+
     def _tabulate(self) -> SurvivalCurve:
         # Summing from the top keeps the small probabilities of large values accurate.
         at_least = np.cumsum(self._shares[::-1])[::-1]
         at_least /= at_least[0]
         above = np.column_stack([at_least, np.r_[at_least[1:], 0.0]])
         return SurvivalCurve(np.repeat(self._values, 2), above.ravel())
+
+
+class _Sample:
+    """Distinct `values` in ascending order, and how often each was seen."""
+
+    def __init__(self, values: Floats, counts: Floats) -> None:
+        self.rows = round(counts.sum())
+        if len(values) > MOST_ROWS:
+            # The highest stay as they are, since they can carry much of a mean.
+            kept, total = MOST_ROWS // 10, np.cumsum(counts)
+            marks = np.linspace(0, total[-kept - 1], MOST_ROWS - kept, endpoint=False)
+            starts = np.union1d(np.searchsorted(total, marks), np.arange(-kept, 0) + len(values))
+            sums, counts = np.add.reduceat(values * counts, starts), np.add.reduceat(counts, starts)
+            values = sums[counts > 0] / counts[counts > 0]
+            counts = counts[counts > 0]
+        self._values, self._counts = values, counts
+
+    def resampled(self, seed: int, number: int) -> Points:
+        counts = self._counts
+        if number:
+            counts = redrawn(counts, resampling_stream(self._values, seed, number))
+        return Points(self._values[counts > 0], counts[counts > 0])
 
 
 def observed(observations: ArrayLike, name: str | None = None) -> Points:
@@ -57,7 +85,7 @@ def observed(observations: ArrayLike, name: str | None = None) -> Points:
     points = Points(values[~missing], name=name or f"{np.sum(~missing):,} observations")
     if missing.any():
         points._notices.append(f"skipped {missing.sum():,} missing observations.")
-    return points
+    return points.observed_in(int(np.sum(~missing)))
 
 
 def checked_weights(weights: ArrayLike, count: int) -> Floats:

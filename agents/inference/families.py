@@ -29,8 +29,14 @@ _STEP = 1e-5
 """For central differences, in parameters that are scaled to about 1."""
 
 
-def likeliest_parameters(family: Family, data: Observations) -> Parameters:
+def likeliest_parameters(
+    family: Family, data: Observations, near: Parameters | None = None
+) -> Parameters:
     """The free parameters. `loc` is not among them for a family on the half line."""
+    if near is not None:
+        moves = _newton(partial(_cost, family, data, near), np.zeros(len(near)), np.eye(len(near)))
+        if moves is not None:
+            return _moved(family, near, moves)
     start = _covering(family, data, _rough_fit(family, data))
     cost = partial(_cost, family, data, start)
     rough = partial(_cost, family, data.thinned(_SEARCH_ROWS), start)

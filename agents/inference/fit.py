@@ -14,7 +14,7 @@ from agents.distributions.from_scipy import from_family, quietly, require_usable
 from agents.distributions.mixture import Mixture
 from agents.distributions.names import family_called
 from agents.distributions.points import Points
-from agents.inference.families import family_likelihood, likeliest_parameters
+from agents.inference.families import Parameters, family_likelihood, likeliest_parameters
 from agents.inference.hazard import likeliest_staircase
 from agents.inference.observations import Observations
 from agents.support.compiled import Floats
@@ -114,8 +114,8 @@ def require_enough(data: Observations) -> None:
         raise InputError("a fit needs two or more different numbers above 0 that are not censored.")
 
 
-def fit_by(method: str, data: Observations) -> Fit:
-    """`method` is a `proper_name`."""
+def fit_by(method: str, data: Observations, near: Parameters | None = None) -> Fit:
+    """`method` is a `proper_name`. Parameters that are `near` the best make it quicker."""
     require_enough(data)
     if method == "auto":
         return best_usable(usual_fits(data))
@@ -125,7 +125,7 @@ def fit_by(method: str, data: Observations) -> Fit:
             likelihood = stairs.log_likelihood(data)
             return Fit(method, {}, likelihood, data, stairs.survival, stairs.distribution)
         family = family_called(method)
-        parameters = likeliest_parameters(family, data)
+        parameters = likeliest_parameters(family, data, near)
     likelihood = family_likelihood(family, data, parameters)
     survival = partial(quietly, family.sf, **parameters)
     return Fit(

@@ -1,5 +1,6 @@
 """Correlated values with given marginals, by a Gaussian copula."""
 
+import copy
 import math
 import numbers
 
@@ -27,6 +28,15 @@ class Copula:
             self._root, extreme = _square_root(matrix), np.abs(matrix - np.eye(bidders)).max()
         self.independent = bool(extreme == 0)
         self.has_atoms = bool(marginals.has_atoms or abs(extreme) > 1 - _ROUNDING)
+
+    @property
+    def data_rows(self) -> int:
+        return self.marginals.data_rows
+
+    def resampled(self, seed: int, number: int) -> "Copula":
+        again = copy.copy(self)
+        again.marginals = self.marginals.resampled(seed, number)
+        return again
 
     def draw(self, rng: np.random.Generator, trials: int) -> Floats:
         bidders = self.marginals.size

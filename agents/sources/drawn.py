@@ -21,7 +21,14 @@ class Law(Protocol):
     @property
     def has_atoms(self) -> bool: ...
 
+    @property
+    def data_rows(self) -> int:
+        """How many observations its smallest estimate rests on, or 0 if it has none."""
+
     def draw(self, rng: np.random.Generator, trials: int) -> Floats: ...
+
+    def resampled(self, seed: int, number: int) -> "Law":
+        """As `Origin.resampled`."""
 
 
 class Attendance(NamedTuple):
@@ -66,6 +73,10 @@ class Drawn:
         if self.believed is not None:
             return "samples that have a distribution of their own"
         return "" if self.attendance is None else "bidders who may not come"
+
+    def resampled(self, seed: int, number: int) -> "Drawn":
+        """What the seller believes is given, and stays."""
+        return Drawn(self.actual.resampled(seed, number), self.believed, self.attendance)
 
     def values(self, rng: np.random.Generator, trials: int) -> Floats:
         return self.actual.draw(rng, trials)

@@ -8,6 +8,7 @@ from scipy import stats
 
 from agents.distributions.base import Distribution
 from agents.distributions.points import Points
+from agents.distributions.resampling import redrawn, resampling_stream
 from agents.distributions.sampler import Sampler
 from agents.sources.population import Population
 from agents.support.compiled import Floats
@@ -48,6 +49,17 @@ class Rows:
         )
         self._rows = np.ascontiguousarray(np.maximum(rows, 0.0))
 
+    @property
+    def data_rows(self) -> int:
+        return len(self._rows)
+
+    def resampled(self, seed: int, number: int) -> "Rows":
+        rows = self._rows[np.argsort(self._rows.max(axis=1), kind="stable")]
+        if number:  # in order, so that the same random numbers draw like rows
+            counts = redrawn(np.ones(len(rows)), resampling_stream(rows, seed, number))
+            rows = np.repeat(rows, counts.astype(np.int64), axis=0)
+        return Rows(rows, rows.shape[1])
+
     def draw(self, rng: np.random.Generator, trials: int) -> Floats:
         return self._rows[rng.integers(len(self._rows), size=trials)]
 
@@ -55,7 +67,7 @@ class Rows:
 class JointSampler:
     """Draws come from the sampler itself, and the marginals are estimated from a pilot sample."""
 
-    independent, has_atoms = False, True
+    independent, has_atoms, data_rows = False, True, 0
 
     def __init__(self, sampler: Sampler, name: str, bidders: int) -> None:
         self._sampler, self._name, self._bidders = sampler, name, bidders
@@ -74,6 +86,9 @@ class JointSampler:
 
     def draw(self, rng: np.random.Generator, trials: int) -> Floats:
         return np.ascontiguousarray(np.maximum(self._sample(rng, trials), 0.0))
+
+    def resampled(self, seed: int, number: int) -> "JointSampler":
+        return self
 
     def _sample(self, rng: np.random.Generator, trials: int) -> Floats:
         returned = call_user(self._sampler, rng, trials)

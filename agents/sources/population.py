@@ -58,6 +58,17 @@ class Population:
     def fitted(self) -> bool:
         return any(distribution.fitted for distribution in self.distributions)
 
+    @property
+    def data_rows(self) -> int:
+        return min((each.origin.rows for each in self.distributions if each.origin), default=0)
+
+    def resampled(self, seed: int, number: int) -> "Population":
+        made = {
+            each: each.origin.resampled(seed, number) if each.origin else each
+            for each in self.distributions
+        }
+        return Population((made[each], stop - start) for each, start, stop in self.groups)
+
     @cached_property
     def has_atoms(self) -> bool:
         return any(distribution.has_atoms for distribution in self.distributions)

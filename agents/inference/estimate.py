@@ -1,0 +1,64 @@
+"""Observations with the method that turns them into a distribution, again for each resample."""
+
+import contextlib
+from functools import cached_property
+
+import numpy as np
+
+from agents.distributions.base import Distribution
+from agents.distributions.resampling import MOST_ROWS, redrawn, resampling_stream
+from agents.inference.fit import Fit, best_usable, fit_by, require_enough, usual_fits
+from agents.inference.observations import Observations
+from agents.support.errors import InputError
+
+_ATTEMPTS = 10
+_RIVAL_AIC = 10.0
+"""A family whose AIC is further than this from the best seldom wins on a resample."""
+
+
+def estimate(data: Observations, method: str | None, name: str) -> Distribution:
+    """`method` is a `proper_name`, or None for no model. `name` names the data."""
+    if method is None:
+        kind = "Kaplan–Meier estimate of" if data.bidders is None else "values behind"
+        made: Distribution = data.as_points(f"{kind} {name}")
+        made.origin = _Origin(data, [])
+        return made
+    require_enough(data)
+    fits = usual_fits(data) if method == "auto" else [fit_by(method, data)]
+    best = best_usable(fits) if method == "auto" else fits[0]
+    made = best.distribution(name)
+    made.origin = _Origin(data, [fit for fit in fits if not fit.aic > best.aic + _RIVAL_AIC])
+    return made
+
+
+class _Origin:
+    """`fits` are those that compete for each resample."""
+
+    def __init__(self, data: Observations, fits: list[Fit]) -> None:
+        self._all, self._fits = data, fits
+        self._made: dict[tuple[int, int], Distribution] = {}
+        self.rows = round(data.weights.sum())
+
+    @cached_property
+    def _data(self) -> Observations:
+        return self._all.thinned(MOST_ROWS)
+
+    def resampled(self, seed: int, number: int) -> Distribution:
+        """Kept, since every sweep point asks for the same ones."""
+        if (seed, number) not in self._made:
+            self._made[seed, number] = self._make(seed, number)
+        return self._made[seed, number]
+
+    def _make(self, seed: int, number: int) -> Distribution:
+        rng = resampling_stream(self._data.numbers, seed, number)
+        for _ in range(_ATTEMPTS if number else 0):
+            counts = redrawn(self._data.weights, rng)
+            with contextlib.suppress(InputError):  # a few rows can come up all alike
+                return self._estimate(self._data.subset(np.flatnonzero(counts), counts[counts > 0]))
+        return self._estimate(self._data)
+
+    def _estimate(self, data: Observations) -> Distribution:
+        if not self._fits:
+            return data.as_points("a resample")
+        fits = [fit_by(fit.family, data, fit.parameters) for fit in self._fits]
+        return (best_usable(fits) if fits[1:] else fits[0]).distribution("a resample")
