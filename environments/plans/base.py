@@ -1,22 +1,23 @@
 """Which auctions a sweep point holds, cut into chunks that any worker can play."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from agents.sources.base import Source
 from agents.sources.population import Population
 from agents.support.compiled import Floats
-from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
 from environments.mechanisms.auction import Queueing
 from environments.mechanisms.base import Mechanism
-from environments.plans.chunks import Chunks
 
 SHARES = 1 + len(Queueing._fields)
+
+BLOCKS = 64
+"""Observation i counts in block i mod 64. Any two rows can then be compared block by block, at
+any two sweep points, with no covariance kept for each pair."""
 
 
 class Measured(NamedTuple):
@@ -72,6 +73,10 @@ class Plan(Protocol):
     @property
     def chunks(self) -> int: ...
 
+    @property
+    def blocks(self) -> int:
+        """In how many blocks its observations are summed: a power of two."""
+
     def start(self, chunk: int) -> int:
         """How many observations come before this chunk."""
 
@@ -82,41 +87,13 @@ class Plan(Protocol):
     ) -> Trial: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """`observations` trials, each with fresh draws."""
-
-    constraint: Constraint
-    source: Source | None
-    seed: int
-    observations: int
-    passes = 1
+@runtime_checkable
+class FromData(Plan, Protocol):
+    """A plan whose values may be estimated from data, which could have come out otherwise."""
 
     @property
-    def populations(self) -> list[Population]:
-        source = self.source
-        return [] if source is None else list(dict.fromkeys((source.truth, source.belief)))
+    def data_rows(self) -> int:
+        """How many observations its smallest estimate rests on, or 0 if it has none."""
 
-    @lazy
-    def chunks(self) -> int:
-        return self._cuts.holding(self.observations - 1) + 1
-
-    def start(self, chunk: int) -> int:
-        return min(self._cuts.start(chunk), self.observations)
-
-    def measure(self, chunk: int, mechanisms: Sequence[Mechanism]) -> Iterator[Measured]:
-        draws = self.draws(chunk, self._cuts.rows(chunk, self.observations))
-        return (Measured.of(mechanism, draws) for mechanism in mechanisms)
-
-    def trial(
-        self, number: int, mechanisms: Iterable[Mechanism], fixed: Mapping[str, Floats]
-    ) -> Trial:
-        return Trial(self.draws(*self._cuts.place(number), fixed), list(mechanisms))
-
-    def draws(self, chunk: int, rows: range, fixed: Mapping[str, Floats] | None = None) -> Draws:
-        size, bidders = self._cuts.size(chunk), self.constraint.bidders
-        return Draws(self.source, bidders, self.seed, chunk, size, rows, fixed)
-
-    @lazy
-    def _cuts(self) -> Chunks:
-        return Chunks(self.constraint.width)
+    def resample(self, number: int, count: int, mechanisms: Sequence[Mechanism]) -> Floats:
+        """Each mechanism's mean `totals` on one of `count` resamples. Number 0 is the data."""

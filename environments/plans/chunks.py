@@ -13,24 +13,24 @@ _NUMBERS = 1 << 19
 
 class Chunks:
     def __init__(self, width: int) -> None:
-        self._largest = max(1, min(_NUMBERS // width, _LARGEST))
-        self._growing = _OF_EACH_SIZE * max(0, (self._largest // _SMALLEST).bit_length())
+        self.largest = max(1, min(_NUMBERS // width, _LARGEST))
+        self._growing = _OF_EACH_SIZE * max(0, (self.largest // _SMALLEST).bit_length())
 
     def size(self, chunk: int) -> int:
-        return _SMALLEST << (chunk // _OF_EACH_SIZE) if chunk < self._growing else self._largest
+        return _SMALLEST << (chunk // _OF_EACH_SIZE) if chunk < self._growing else self.largest
 
     def start(self, chunk: int) -> int:
         """How many trials come before this chunk."""
         early = min(chunk, self._growing)
         doublings, since = divmod(early, _OF_EACH_SIZE)
         while_growing = _SMALLEST * (((_OF_EACH_SIZE + since) << doublings) - _OF_EACH_SIZE)
-        return while_growing + (chunk - early) * self._largest
+        return while_growing + (chunk - early) * self.largest
 
     def holding(self, trial: int) -> int:
         for chunk in range(self._growing):
             if trial < self.start(chunk + 1):
                 return chunk
-        return self._growing + (trial - self.start(self._growing)) // self._largest
+        return self._growing + (trial - self.start(self._growing)) // self.largest
 
     def place(self, trial: int) -> tuple[int, range]:
         """The chunk and the row of one trial."""

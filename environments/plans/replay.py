@@ -18,7 +18,7 @@ from agents.support.errors import counted, located
 from auctions.batch.draws import Draws
 from auctions.constraints.uniform import SingleItem, Uniform
 from environments.mechanisms.base import Mechanism
-from environments.plans.base import SHARES, Measured, Trial
+from environments.plans.base import BLOCKS, SHARES, Measured, Trial
 from environments.plans.hindsight import Hindsight
 
 SHORT_LOG = 2000
@@ -42,6 +42,7 @@ class Replay:
     seed: int
     trials: int
     shown: int
+    blocks = BLOCKS
 
     @cached_property
     def constraint(self) -> Uniform:

@@ -37,7 +37,9 @@ class Checkpoint:
             stored = json.loads(self._path.read_text(encoding="utf-8"))
             self._require_same(stored)
             self._study.inputs.notices += unchecked_graphs(self._study, stored)
-            for tally, state in zip(self._tallies, stored["points"], strict=True):
+            # Earlier releases had no resamples, whose tallies come last.
+            kept = self._tallies[: max(len(stored["points"]), len(self._study.points))]
+            for tally, state in zip(kept, stored["points"], strict=True):
                 tally.restore(_from_format_1(state) if stored["format"] == 1 else state)
         except InputError:
             raise

@@ -41,8 +41,12 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
         return
     columns = (TextColumn("Simulating"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(*columns, console=console, transient=True) as bar, compiler_notice(console):
-        task = bar.add_task("", total=sum(tally.point.plan.observations for tally in tallies))
+        task = bar.add_task("", total=sum(map(_all_trials, tallies)))
         yield lambda: bar.update(
             task,
-            completed=sum(t.point.plan.observations if t.done else t.observations for t in tallies),
+            completed=sum(_all_trials(t) if t.done else t.trials for t in tallies),
         )
+
+
+def _all_trials(tally: Tally) -> int:
+    return tally.point.plan.observations * tally.point.plan.passes

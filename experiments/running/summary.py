@@ -12,10 +12,6 @@ from experiments.study.point import SweepPoint
 
 NO_NEGATIVE_INDICES = True
 
-BLOCKS = 64
-"""Observation i counts in block i mod 64. Any two rows can then be compared block by block, at
-any two sweep points, with no covariance kept for each pair."""
-
 
 class Summary(NamedTuple):
     """Moments against the benchmarks, the same against any baseline, and the blocks' sums.
@@ -31,7 +27,8 @@ class Summary(NamedTuple):
     def empty(cls, point: SweepPoint) -> "Summary":
         rows = len(point.rows)
         lifts = moments.no_moments(0 if point.baseline is None else rows)
-        return cls(moments.no_moments(rows), lifts, np.zeros((rows, len(moments.MEASURES), BLOCKS)))
+        blocks = np.zeros((rows, len(moments.MEASURES), point.plan.blocks))
+        return cls(moments.no_moments(rows), lifts, blocks)
 
     @classmethod
     def of_chunk(cls, point: SweepPoint, chunk: int, measured: Sequence[Measured]) -> "Summary":
@@ -71,6 +68,7 @@ class Summary(NamedTuple):
 
 @routine
 def _add_to_blocks(totals: Floats, start: int, blocks: Floats) -> None:
+    last = blocks.shape[1] - 1
     for measure in range(len(blocks)):
         for index in range(totals.shape[1]):
-            blocks[measure, (start + index) & (BLOCKS - 1)] += totals[measure, index]
+            blocks[measure, (start + index) & last] += totals[measure, index]

@@ -104,6 +104,7 @@ class StudyKeys(Model):
     title: str = ""
     trials: Annotated[Whole, Field(ge=1, le=MOST_TRIALS)] = 100_000
     precision: Positive | None = None
+    resamples: Annotated[Whole, Field(ge=0, le=1000)] | None = None
     seed: Index = 0
     engine: Annotated[str, one_of(("auto", "batch", "simpy"), "engine")] = "auto"
     constraint: object = None

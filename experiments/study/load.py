@@ -6,8 +6,10 @@ from pathlib import Path
 
 from agents.support.errors import InputError, located
 from auctions.rules.rule import Setting
-from environments.plans.base import Plan, Simulation
+from environments.plans.base import FromData, Plan
 from environments.plans.replay import Replay
+from environments.plans.resampling import USUAL_RESAMPLES, Resampling
+from environments.plans.simulation import Simulation
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
@@ -20,7 +22,7 @@ from experiments.study.reading import StudySource, read_source
 from experiments.study.replay import build_replay
 from experiments.study.sources import build_source
 from experiments.study.study import Study
-from experiments.study.sweep import expand, swept_numbers
+from experiments.study.sweep import expand, overridden, swept_numbers
 from experiments.study.yardsticks import build_benchmarks, find_baseline
 
 
@@ -35,6 +37,7 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, object] | No
         for swept, keys in expand(table):
             with located(at(swept)):
                 read.append((swept, StudyKeys.read(keys)))
+        inputs.notices += overridden(table, read[0][0])
         points, bidders = [], 0
         for swept, each in read:
             with located(at(swept)):
@@ -59,7 +62,27 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
         raise InputError(f"a benchmark is called {name!r}; give the mechanism another `name`.")
     baseline = find_baseline(keys.baseline, [*mechanisms, *benchmarks])
     built = (plan, stage.conditions, mechanisms, benchmarks, baseline)
-    return SweepPoint(swept, *built, keys.precision, keys.seed, draw)
+    return SweepPoint(
+        swept, *built, keys.precision, keys.seed, draw, _resampling(keys, plan, inputs)
+    )
+
+
+def _resampling(keys: StudyKeys, plan: Plan, inputs: Inputs) -> Resampling | None:
+    if not isinstance(plan, FromData) or not plan.data_rows:
+        if keys.resamples:
+            inputs.notices.append(
+                "`resamples` does nothing here, since no values are estimated from data. "
+                "Listed `points` are exact, unless they are an array or have a `fit`."
+            )
+        return None
+    if keys.resamples == 0:
+        inputs.notices.append(
+            "With `resamples = 0`, the intervals and the answer leave out the noise of estimating "
+            "values from the data, and treat the estimate as the truth. They may be far too sure."
+        )
+        return None
+    count = keys.resamples or USUAL_RESAMPLES
+    return inputs.once(("resampling", plan, count), lambda: Resampling(plan, count))
 
 
 def _checked_draw(draw: DrawKeys, plan: Plan) -> DrawKeys:

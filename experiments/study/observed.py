@@ -11,7 +11,8 @@ from pydantic import AfterValidator
 
 from agents.distributions.base import Distribution
 from agents.distributions.points import LARGEST_VALUE, as_numbers, checked_weights
-from agents.inference.fit import fit_by, proper_name
+from agents.inference.estimate import estimate
+from agents.inference.fit import proper_name
 from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError, counted, fold, located
@@ -54,11 +55,7 @@ class Observed(NamedTuple):
     method: str | None
 
     def distribution(self) -> Distribution:
-        if self.method is not None:
-            return fit_by(self.method, self.data).distribution(self.name)
-        if self.data.bidders is not None:
-            return self.data.as_points(f"values behind {self.name}")
-        return self.data.as_points(f"Kaplan–Meier estimate of {self.name}")
+        return estimate(self.data, self.method, self.name)
 
 
 class _Rows(NamedTuple):

@@ -1,5 +1,6 @@
 """One sweep point: everything that is needed to run it, on any machine."""
 
+import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from auctions.constraints.base import Constraint
 from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
 from environments.plans.base import Plan, Trial
+from environments.plans.resampling import Resampling
 from experiments.study.keys import DrawKeys
 from experiments.study.labels import Swept
 
@@ -18,7 +20,7 @@ from experiments.study.labels import Swept
 class SweepPoint:
     """Points share their plan, and any mechanism, that the sweep leaves unchanged.
 
-    `baseline` is a place in `rows`.
+    `baseline` is a place in `rows`. `resampling` repeats the plan on resamples of its data.
     """
 
     swept: Swept
@@ -30,6 +32,7 @@ class SweepPoint:
     precision: float | None
     seed: int
     draw: DrawKeys
+    resampling: Resampling | None = None
 
     @property
     def constraint(self) -> Constraint:
@@ -48,6 +51,10 @@ class SweepPoint:
     def place(self) -> str:
         """Where an error happened, if that needs saying."""
         return at(self.swept)
+
+    def resampled(self) -> "SweepPoint":
+        assert self.resampling is not None
+        return dataclasses.replace(self, plan=self.resampling, precision=None, resampling=None)
 
     def yardstick(self, measure: str) -> int | None:
         """The row that this measure's ratios are against."""

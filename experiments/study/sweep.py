@@ -129,3 +129,19 @@ def _with(node: object, path: list[str], value: object) -> object:
     if head not in node and head not in ("N", "n"):  # SciPy has parameters that differ by case
         head = next((key for key in node if fold(str(key)) == fold(head)), head)
     return {**node, head: _with(node.get(head, [{}] if head == "mechanisms" else {}), rest, value)}
+
+
+def overridden(table: Mapping[str, Any], swept: Swept) -> Iterator[str]:
+    """A notice for each number in a mechanism that the sweep sets in its place."""
+    entries = table.get("mechanisms")
+    for index, entry in enumerate(entries if isinstance(entries, list | tuple) else ()):
+        for key in sorted(swept_numbers(swept, index)) if isinstance(entry, Mapping) else ():
+            given: object = entry
+            for part in key.split("."):
+                keys = given if isinstance(given, Mapping) else {}
+                given = next((v for k, v in keys.items() if fold(str(k)) == fold(part)), None)
+            if isinstance(given, int | float | str) and not isinstance(given, bool):
+                yield (
+                    f"mechanisms[{index}] gives {key} = {given}, but the sweep sets that key in "
+                    f"its place. Remove it, or name the entry to sweep, as in mechanisms.0.{key}."
+                )

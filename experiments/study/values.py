@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeGuard
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from agents.distributions.base import Distribution
@@ -180,7 +181,10 @@ def _from_name(name: object, keys: dict[str, Any], inputs: Inputs) -> Distributi
 
 
 def _from_points(points: ArrayLike, keys: dict[str, Any], inputs: Inputs) -> Distribution:
-    return Points(points, **spelled(keys, ListedFitKeys.model_fields))
+    made = Points(points, **spelled(keys, ListedFitKeys.model_fields))
+    if keys or isinstance(points, list | tuple | range):
+        return made
+    return made.observed_in(np.size(points))
 
 
 def _from_mixture(entries: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
@@ -202,7 +206,9 @@ def _from_file(file: object, keys: dict[str, Any], inputs: Inputs) -> Distributi
     read = FileFitKeys.read(keys)
     bids, weights = inputs.read(file, read_bids, read)
     with located(str(file)):
-        return Points(bids, weights, name=file_label(read, len(bids)))
+        made = Points(bids, weights, name=file_label(read, len(bids)))
+    # Weights that are not whole are chances, and say nothing of how much was observed.
+    return made if np.mod(weights, 1).any() else made.observed_in(float(np.sum(weights)))
 
 
 class _PythonKeys(Model):
