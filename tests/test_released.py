@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from numpy._core._multiarray_umath import __cpu_features__
 
 from experiments import load, run
 from experiments.running import workers
@@ -32,14 +33,22 @@ CORRECTED = {
 }
 """By stored table and mechanism, the columns that were wrong, as patterns. See the changelog."""
 
+WIDENED = {
+    "*_lift_[lh]*": ["fits", "format-1-fit", "killed-2-fit"],
+    "*_*_[lh]*": ["log-sealed", "log-posted", "format-1-log", "killed-2-log", "killed-2-posted"],
+}
+"""The intervals that did not cover, and the stored studies that have them."""
+
 
 def stored(pattern):
     return pytest.mark.parametrize("path", sorted(STORED.glob(pattern)), ids=lambda p: p.stem)
 
 
-def assert_same_numbers(table, path):
+def assert_same_numbers(table, path, study=None):
     saved = pd.read_csv(path)
     columns = ["mechanism", *saved.select_dtypes("number").dropna(axis=1, how="all").columns]
+    for pattern in (pattern for pattern, studies in WIDENED.items() if study in studies):
+        columns = [name for name in columns if not fnmatch.fnmatch(name, pattern)]
     corrected = CORRECTED.get(Path(path).name, {})
     table = table.assign(**{name: math.nan for name in columns if corrected and name not in table})
     for mechanism, patterns in corrected.items():
@@ -63,7 +72,12 @@ def test_every_name_imports_from_where_it_did(package):
 
 @stored("seeded/*.toml")
 def test_the_same_study_and_seed_give_the_same_numbers(path):
-    assert_same_numbers(run(path, workers=1).table, path.with_suffix(".csv"))
+    assert_same_numbers(run(path, workers=1).table, path.with_suffix(".csv"), path.stem)
+
+
+def test_without_resamples_the_lifts_of_fits_are_as_released():
+    table = run(STORED / "seeded/fits.toml", resamples=0, workers=1).table
+    assert_same_numbers(table, STORED / "seeded/fits.csv")
 
 
 @stored("format-*")
@@ -72,7 +86,7 @@ def test_result_folders_open_whole_and_their_studies_run_again(auctions, path):
     assert_same_numbers(load("stored").table, "stored/results.csv")
     auctions("report", "stored")
     assert "Stored results" in Path("stored/report.html").read_text(encoding="utf-8")
-    assert_same_numbers(run("stored/study.toml").table, "stored/results.csv")
+    assert_same_numbers(run("stored/study.toml").table, "stored/results.csv", path.name)
     assert_same_numbers(
         run("stored/study.toml", out="stored", resume=True).table, "stored/results.csv"
     )
@@ -84,6 +98,8 @@ def test_a_killed_run_resumes_where_it_stopped(auctions, monkeypatch, path):
         computed.append(chunk)
         return simulate(point, chunk)
 
+    if path.name == "killed-2-fit" and not __cpu_features__.get("AVX512_SKX"):
+        pytest.skip("That release hashed a curve's last digits, which it worked out with AVX-512.")
     shutil.copytree(path, ".", dirs_exist_ok=True)
     finished = json.loads(Path("out/checkpoint.json").read_text())["points"][0]["merged"]
     simulate, computed = workers.simulate, []
@@ -93,4 +109,4 @@ def test_a_killed_run_resumes_where_it_stopped(auctions, monkeypatch, path):
     )
     auctions("run", "study.toml", "--out", "out", "--resume", "--workers", 1)
     assert computed[0] == finished > 0
-    assert_same_numbers(load("out").table, "unbroken.csv")
+    assert_same_numbers(load("out").table, "unbroken.csv", path.name)

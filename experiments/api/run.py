@@ -7,7 +7,10 @@ from pathlib import Path
 from agents.support.errors import InputError, located
 from experiments.api.results import Results, load
 from experiments.files import folders
+from experiments.results.intervals import too_few_trials, with_honest_intervals
+from experiments.results.noise import stored_noise
 from experiments.results.notices import notices_of
+from experiments.results.pairing import Pairing
 from experiments.results.record import details_of, extras_of
 from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
@@ -76,8 +79,9 @@ def run(
         raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
 
     tallies = [Tally(point) for point in loaded.points]
+    resampled = [Tally(point.resampled()) for point in loaded.points if point.resampling]
     folder = None if out is None else Path(out)
-    checkpoint = None if folder is None else Checkpoint(folder, loaded, tallies)
+    checkpoint = None if folder is None else Checkpoint(folder, loaded, tallies + resampled)
     if folder is not None and checkpoint is not None:
         if resume and (folder / folders.CHECKPOINT).exists():
             checkpoint.restore()
@@ -88,18 +92,25 @@ def run(
             checkpoint.save()
 
     try:
-        fill(loaded, tallies, workers, client or scheduler, checkpoint, progress)
+        fill(loaded, tallies + resampled, workers, client or scheduler, checkpoint, progress)
     except BaseException:
         if checkpoint is not None:
             checkpoint.save_or_withdraw()
         raise
-    table, swept = make_table(tallies), list(loaded.points[0].swept)
-    notices, details = notices_of(loaded, tallies), partial(details_of, loaded)
-    results = Results(loaded.title, table, swept, notices, details, extras_of(loaded, tallies))
+    results = _results(loaded, tallies, resampled)
     if folder is not None and checkpoint is not None:
         results.save(folder, overwrite=True)
         checkpoint.remove()
     return results
+
+
+def _results(study: Study, tallies: list[Tally], resampled: list[Tally]) -> Results:
+    table, noise = make_table(tallies), stored_noise(tallies, resampled)
+    pairing = Pairing(table, noise)
+    notices = notices_of(study, tallies) + too_few_trials(table, tallies, pairing)
+    table, swept = with_honest_intervals(table, tallies, pairing), list(study.points[0].swept)
+    extras = extras_of(study, tallies) | {"pairing": noise}
+    return Results(study.title, table, swept, notices, partial(details_of, study), extras)
 
 
 def _already_finished(folder: Path, study: Study) -> Results:

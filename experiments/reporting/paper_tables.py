@@ -10,7 +10,7 @@ from rich.console import Console
 from experiments.reporting import style
 from experiments.reporting.drawing import looks
 from experiments.reporting.terminal import add_row, new_table, say
-from experiments.reporting.wording import short, with_interval
+from experiments.reporting.wording import Row, short, with_interval
 
 _HEADERS = [
     "setting",
@@ -28,26 +28,27 @@ def print_paper(console: Console, measured: pd.DataFrame) -> None:
         say(console, str(title)[0].upper() + str(title)[1:], "bold")
         table, previous = new_table(_HEADERS, left=2), None
         for row in rows.to_dict("records"):
-            bound = short(row["paper_bound"]) + "*" * (not row["proved"])
+            bound = short(row["paper_bound"]) + ("" if row["proved"] else "*")
             cells = [row["setting"] if row["setting"] != previous else "", row["measure"]]
-            cells += [
-                short(row["earlier_bound"]),
-                bound,
-                with_interval(row, "ratio") + " !" * row["violated"],
-            ]
-            cells += [with_interval(row, "earlier_ratio"), short(row["earlier_policy_bound"])]
+            cells += [short(row["earlier_bound"]), bound, _marked(row, "ratio", "paper_violated")]
+            cells += [_marked(row, "earlier_ratio", "earlier_violated")]
+            cells += [short(row["earlier_policy_bound"])]
             add_row(table, cells, "red" if row["violated"] else None)
             previous = row["setting"]
         console.print(table)
         console.print()
     say(
         console,
-        "Measured: the worst of several instances under the almighty order, ± 95% interval. The "
+        "Measured: the worst of several instances under the almighty order, and 95% interval. The "
         "earlier policy is degree-d for bipartite matching, and otherwise secretary-partition. "
         "* Stated in the paper, but its proof needs a truthful policy, which this one is not. "
         "Bounds with reserves are the paper's, and unproved against this adversary, who sees them.",
         "dim",
     )
+
+
+def _marked(row: Row, column: str, flag: str) -> str:
+    return with_interval(row, column) + (" !" if row[flag] else "")
 
 
 @style.house_style()

@@ -9,6 +9,8 @@ import pandas as pd
 from auctions.rules.proofs import Standing
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
+from experiments.results.intervals import interval_in
+from experiments.results.pairing import Interval
 from experiments.running.moments import Z_95
 from experiments.study import labels
 
@@ -17,12 +19,6 @@ MEASURES = ("revenue", "welfare")
 
 Row = Mapping[Hashable, Any]
 """A row of a table, whose cells are of every type."""
-
-
-class Interval(NamedTuple):
-    middle: float
-    low: float
-    high: float
 
 
 class BoundWords(NamedTuple):
@@ -69,7 +65,9 @@ def short(value: float) -> str:
 
 
 def with_interval(row: Row, column: str) -> str:
-    """A ratio, and the longer arm of its interval."""
+    """A ratio, with the longer arm of its interval, or both ends if they are far from even."""
+    if _is_lopsided(interval(row, column)):
+        return _with_both_ends(interval(row, column)).replace(" to ", "–")
     ratio, spread = row[column], row[f"{column}_high"] - row[column]
     if not spread > 1e-12:
         return number(ratio, 4)
@@ -118,39 +116,55 @@ def plus_minus(value: float, margin: float) -> str:
 def percent(share: float, sign: str = "") -> str:
     if not math.isfinite(share):
         return ""
-    if share == 0:
+    if abs(share) < 1e-9:
         return "0%"
     tiny = f"{100 * share:{sign}.1g}%" if abs(share) >= 1e-6 else f"{share:{sign}.2%}"
     return (tiny if abs(share) < 1e-3 else f"{share:{sign},.1%}").replace("-", "−")
 
 
 def interval(row: Row, column: str) -> Interval:
-    middle = row.get(column, math.nan)
-    if f"{column}_se" in row:
-        margin = Z_95 * row[f"{column}_se"]
-        return Interval(middle, middle - margin, middle + margin)
-    return Interval(middle, *(row.get(f"{column}_{end}", math.nan) for end in ("low", "high")))
+    """A mean has its ends in the row only where its standard error does not give them."""
+    if f"{column}_low" in row or f"{column}_se" not in row:
+        return interval_in(row, column)
+    margin = Z_95 * row[f"{column}_se"]
+    return Interval(row[column], row[column] - margin, row[column] + margin)
 
 
 def mean_of(row: Row, measure: str) -> str:
-    return plus_minus(row[measure], Z_95 * row[f"{measure}_se"])
+    mean, _, high = interval(row, measure)
+    return plus_minus(mean, high - mean)
 
 
 def ratio_of(row: Row, measure: str) -> str:
-    """With the longer arm of its interval."""
-    ratio, _, high = interval(row, f"{measure}_ratio")
-    return plus_minus(ratio, high - ratio)
+    ratio = interval(row, f"{measure}_ratio")
+    if _is_lopsided(ratio):
+        return _with_both_ends(ratio)
+    return plus_minus(ratio.middle, ratio.high - ratio.middle)
+
+
+def _is_lopsided(interval: Interval) -> bool:
+    """Whether ± its longer arm would give a wrong idea of the other end."""
+    shorter, longer = sorted((interval.middle - interval.low, interval.high - interval.middle))
+    return longer > 1.25 * shorter and longer > 0.01 * abs(interval.middle)
+
+
+def _with_both_ends(interval: Interval) -> str:
+    middle, low, high = (number(each, 3) for each in interval)
+    return f"{middle} ({low} to {high})"
 
 
 def _percents(shares: Interval, sign: str = "") -> str:
     middle, low, high = (percent(share, sign) for share in shares)
+    if low and shares.high == math.inf:
+        return f"{middle} ({low} or more)"
     return f"{middle} ({low} to {high})" if low and high and low != high else middle
 
 
 def share_of(row: Row, measure: str) -> str:
     """Of the benchmark."""
     ratio = interval(row, f"{measure}_ratio")
-    return _percents(Interval(1 / ratio.middle, 1 / ratio.high, 1 / (ratio.low or math.nan)))
+    most = 1 / ratio.low if ratio.low else math.inf
+    return _percents(Interval(1 / ratio.middle, 1 / ratio.high, most))
 
 
 def lift_of(row: Row, measure: str) -> str:
@@ -159,10 +173,12 @@ def lift_of(row: Row, measure: str) -> str:
 
 def brief_lift(row: Row, measure: str) -> str:
     """A lift, and the longer arm of its interval in percentage points."""
-    lift, _, high = interval(row, f"{measure}_lift")
-    if not 1e-12 < high - lift < math.inf:
+    lift, low, high = interval(row, f"{measure}_lift")
+    if _is_lopsided(Interval(1 + lift, 1 + low, 1 + high)):
+        return lift_of(row, measure)
+    if not high - lift > 1e-12:
         return percent(lift, "+")
-    arm = 100 * (high - lift)
+    arm = 100 * max(high - lift, lift - low)
     decimals = min(3, max(1, -math.floor(math.log10(arm))))
     return f"{lift:+,.{decimals}%} ± {max(arm, 10**-decimals):,.{decimals}f}".replace("-", "−")
 
@@ -177,7 +193,12 @@ def truthfulness(row: Row) -> str:
 
 
 def flagged(row: Row) -> str:
-    return str(row["mechanism"]) + " (not truthful)" * (row["truthful"] is False)
+    return remarked(row["mechanism"], "not truthful" if row["truthful"] is False else "")
+
+
+def remarked(name: str, *remarks: str) -> str:
+    remark = "; ".join(filter(None, remarks))
+    return f"{name} ({remark})" if remark else name
 
 
 def label(row: Row) -> str:
@@ -185,7 +206,7 @@ def label(row: Row) -> str:
     if row["kind"] != Kind.BENCHMARK:
         return flagged(row)
     qualified = row["standing"] in (Standing.UPPER_BOUND, Standing.HINDSIGHT, Standing.NOT_OPTIMAL)
-    return BENCHMARKS[row["mechanism"]].title + f" ({row['standing']})" * qualified
+    return remarked(BENCHMARKS[row["mechanism"]].title, row["standing"] if qualified else "")
 
 
 def possessive(benchmark: Row) -> str:

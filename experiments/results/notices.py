@@ -7,7 +7,7 @@ from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
 from agents.sources.base import Source, mean_turnout
 from auctions.rules.proofs import Standing
-from environments.plans.base import Simulation
+from environments.plans.simulation import Simulation
 from experiments.results.bidding import bidding_notices
 from experiments.results.bounds import shown_guarantee
 from experiments.running import moments

@@ -1,18 +1,39 @@
-"""Compare any two rows of a table, at the same sweep point or not, by their paired draws."""
+"""Compare any two rows of a table, at the same sweep point or not, by their paired draws.
+
+Every sentence of an answer rests on the one test here. Its margin has three parts:
+
+1. The noise of the trials or auctions, from the rows' sums in blocks (batch means).
+2. The noise of estimating values from data, from resamples.
+3. Room for an outcome that is too rare to have come up, such as the loss of a whole sale. A kind
+   of event that was never seen may still be expected 3.7 times, as by the exact Poisson bound.
+"""
 
 import base64
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 from scipy.special import stdtrit
 
 from agents.support.compiled import Floats
 from experiments.running import moments
-from experiments.running.summary import BLOCKS
-from experiments.running.tally import Tally
+
+_ROUNDING = 1e-9
+"""Equal sales that were worked out in another way must not count as a difference."""
+
+_TOLERATED = 1.25
+"""A large-sample interval that should be this much wider still covers 88 times in 100."""
+
+_LARGEST_RATIO = 1e9
+
+
+class Interval(NamedTuple):
+    middle: float
+    low: float
+    high: float
 
 
 class Difference(NamedTuple):
@@ -31,43 +52,154 @@ class Difference(NamedTuple):
         return abs(self.estimate) > self.margin
 
 
+class _Mean(NamedTuple):
+    """The lengths of `noise` and `resampled` are standard errors, and they add across rows."""
+
+    mean: float
+    error: float
+    noise: Floats
+    resampled: Floats
+    observations: int
+
+    @property
+    def one_sale(self) -> float:
+        """How far one sale moves the mean. Sales count by their size, so a heavy tail shows."""
+        if self.mean == 0:
+            return 0.0
+        return abs(self.mean / self.observations + self.error**2 / self.mean)
+
+
+_NOTHING = _Mean(0.0, 0.0, np.zeros(1), np.zeros(1), 1 << 62)
+
+
 class Pairing:
-    def __init__(self, table: pd.DataFrame, stored: dict[str, Any] | None) -> None:
-        self._means = {name: table[name].to_numpy(float) for name in moments.MEASURES}
-        self._errors = {name: table[f"{name}_se"].to_numpy(float) for name in moments.MEASURES}
-        self._observations = table.get("auctions", table["trials"]).to_numpy()
-        shape = (len(table), len(moments.MEASURES), -1)
-        self._noise = np.full((*shape[:2], 1), np.nan, np.float32)
-        if stored is not None:
-            self._noise = np.frombuffer(base64.b64decode(stored["noise"]), "<f4").reshape(shape)
+    """Rows are places in the table. `tried` is how many the one asked about was picked from."""
 
-    def difference(self, one: int, other: int, measure: str) -> Difference:
-        """`one` and `other` are places in the table. `measure` is "welfare" or "revenue"."""
-        means, errors = self._means[measure], self._errors[measure][[one, other]]
-        noise = self._noise[[one, other], list(moments.MEASURES).index(measure)] * errors[:, None]
-        error, estimate = math.hypot(*(noise[0] - noise[1])), float(means[one] - means[other])
-        # Equal sales that were added up in another order must not count as a difference.
-        rounding = 1e-12 * max(means[one], means[other])
-        if math.isnan(error):
-            return Difference(estimate, float(moments.Z_95 * errors.sum() + rounding), paired=False)
-        blocks = min(noise.shape[1], self._observations[one], self._observations[other])
-        return Difference(estimate, float(stdtrit(blocks - 1, 0.975) * error + rounding), True)
+    def __init__(self, table: pd.DataFrame, stored: Mapping[str, Any] | None) -> None:
+        stored = stored or {}
+        self.measures: list[str] = stored.get("measures", list(moments.MEASURES))
+        self.resamples: int = stored.get("resamples", 0)
+        self._data_rows: int = stored.get("data_rows", 0)
+        self._means = table[self.measures].to_numpy(float)
+        self._errors = table[[f"{name}_se" for name in self.measures]].to_numpy(float)
+        self._replayed = "auctions" in table
+        self._observations = table["auctions" if self._replayed else "trials"].to_numpy()
+        self._no_reserve = table["reserve"].fillna("").isin(["", "none", "logged", 0]).to_numpy()
+        self._sealed = (table["kind"] != "posted").to_numpy()
+        self._most_welfare = (table["mechanism"] == "vcg").to_numpy()
+        self._noise = self._unpacked(stored.get("noise"), "<f4", math.nan)
+        self._resampled = self._unpacked(stored.get("resampled"), "<f8", 0.0)
+
+    def difference(self, one: int, other: int, measure: str, tried: int = 1) -> Difference:
+        first, second = self._mean(one, measure), self._mean(other, measure)
+        paired = not np.isnan(first.noise + second.noise).any()
+        margin = 0.0 if self.twins(one, other, measure) else self._margin(first, second, tried)(1)
+        rounding = _ROUNDING * max(abs(first.mean), abs(second.mean))
+        return Difference(first.mean - second.mean, margin + rounding, paired)
+
+    def mean(self, row: int, measure: str) -> Interval:
+        own = self._mean(row, measure)
+        margin, usual = self._margin(own, _NOTHING, 1)(0), moments.Z_95 * own.error
+        if not self.resamples and not margin > _TOLERATED * usual:
+            margin = usual
+        low = max(own.mean - margin, 0.0) if own.mean >= 0 else own.mean - margin
+        return Interval(own.mean, low, own.mean + margin)
+
+    def ratio(
+        self, top: int, bottom: int, measure: str, usual: Interval | None = None, tried: int = 1
+    ) -> Interval:
+        """Fieller's interval: every r for which top cannot be told from r times bottom.
+
+        So it leaves out 1 just when `difference` is clear. The `usual` large-sample interval is
+        returned in its place where that says much the same.
+        """
+        above, below = self._mean(top, measure), self._mean(bottom, measure)
+        if below.mean <= 0:
+            return usual or Interval(math.nan, math.nan, math.nan)
+        if self.twins(top, bottom, measure):
+            return Interval(1.0, 1.0, 1.0)
+        middle, margin = above.mean / below.mean, self._margin(above, below, tried)
+
+        def clearness(ratio: float) -> float:
+            rounding = _ROUNDING * max(abs(above.mean), below.mean)
+            return abs(above.mean - ratio * below.mean) - margin(ratio) - rounding
+
+        if math.isnan(clearness(middle)):
+            return Interval(middle, math.nan, math.nan)
+        floor, ceiling = (0.0 if middle >= 0 else -_LARGEST_RATIO), middle + _LARGEST_RATIO
+        low = floor if clearness(floor) <= 0 else brentq(clearness, floor, middle)
+        high = math.inf if clearness(ceiling) <= 0 else brentq(clearness, middle, ceiling)
+        if measure == "welfare" and self._most_welfare[top] and middle >= 1:
+            low = max(low, 1.0)
+        if measure == "welfare" and self._most_welfare[bottom] and middle <= 1:
+            high = min(high, 1.0)
+        found = Interval(middle, low, high)
+        return usual if usual and not self.resamples and _will_do(usual, found) else found
+
+    def lift(
+        self, row: int, base: int, measure: str, usual: Interval | None = None, tried: int = 1
+    ) -> Interval:
+        """The ratio less 1."""
+        as_ratio = usual and Interval(*(each + 1 for each in usual))
+        found = self.ratio(row, base, measure, as_ratio, tried)
+        return usual if usual and found is as_ratio else Interval(*(each - 1 for each in found))
+
+    def one_sale(self, row: int, measure: str) -> float:
+        return self._mean(row, measure).one_sale
+
+    def _margin(self, first: _Mean, second: _Mean, tried: int) -> Callable[[float], float]:
+        """Of the first mean less some multiple of the second."""
+        # Only a false lead misleads, so one side of the test can have all of the 5%.
+        tail = 0.05 / max(tried, 2)
+        blocks = min(len(first.noise), first.observations, second.observations)
+        t_of_blocks = float(stdtrit(blocks - 1, 1 - tail))
+        t_of_resamples = 0.0
+        if self.resamples:
+            # Skewed data tell their own spread about as well as a third as many normal ones.
+            freedom = 1 / (1 / self.resamples + 3 / self._data_rows)
+            t_of_resamples = float(stdtrit(max(freedom, 1), 1 - tail)) * (1 + 0.5 / self._data_rows)
+        unseen = -math.log(tail) - 1
+
+        def margin(multiple: float) -> float:
+            chance = t_of_blocks * _length(first.noise - multiple * second.noise)
+            if math.isnan(chance):
+                chance = moments.Z_95 * (first.error + abs(multiple) * second.error)
+            data = t_of_resamples * _length(first.resampled - multiple * second.resampled)
+            # Resampling a log's auctions already holds their own noise.
+            seen = max(chance, data) if self._replayed else math.hypot(chance, data)
+            sale = max(first.one_sale, second.one_sale) * max(abs(multiple), 1)
+            return sale + math.hypot(seen, unseen * sale)
+
+        return margin
+
+    def twins(self, one: int, other: int, measure: str) -> bool:
+        """Whether the rows agreed throughout, with no price that a rare outcome could fail."""
+        rows = [one, other]
+        if one == other:
+            return True
+        if not (self._sealed[rows].all() and self._no_reserve[rows].all()):
+            return False
+        first, second = self._mean(one, measure), self._mean(other, measure)
+        apart = abs(first.mean - second.mean) + _length(first.noise - second.noise)
+        return apart <= _ROUNDING * abs(first.mean)
+
+    def _mean(self, row: int, measure: str) -> _Mean:
+        place = (row, self.measures.index(measure))
+        mean, error = float(self._means[place]), float(self._errors[place])
+        noise = self._noise[place].astype(np.float64) * error
+        return _Mean(mean, error, noise, self._resampled[place], int(self._observations[row]))
+
+    def _unpacked(self, text: str | None, kind: str, otherwise: float) -> Floats:
+        if text is None:
+            return np.full((*self._means.shape, 1), otherwise)
+        return np.frombuffer(base64.b64decode(text), kind).reshape(*self._means.shape, -1)
 
 
-def stored_pairing(tallies: Sequence[Tally]) -> dict[str, object]:
-    noise = np.concatenate([_noise(tally) for tally in tallies]).astype("<f4")
-    return {"blocks": BLOCKS, "noise": base64.b64encode(noise.tobytes()).decode()}
+def _length(vector: Floats) -> float:
+    return math.hypot(*vector.tolist())
 
 
-def _noise(tally: Tally) -> Floats:
-    """Each block's share of each row's standard error, by the method of batch means."""
-    count, sums = tally.observations, tally.summary.blocks
-    sizes = count // BLOCKS + (np.arange(BLOCKS) < count % BLOCKS)
-    errors = [
-        [moments.mean_and_error(row, measure)[1] for measure in moments.MEASURES.values()]
-        for row in tally.total
-    ]
-    excess = sums - sizes * sums.sum(axis=2, keepdims=True) / count
-    scale = np.sqrt(sizes * float(count) * (min(count, BLOCKS) - 1)) * np.array(errors)[..., None]
-    noise: Floats = np.divide(excess, scale, out=excess * 0, where=scale > 0)
-    return noise
+def _will_do(usual: Interval, careful: Interval) -> bool:
+    """Whether it is nearly as wide, and takes the same side on whether the rows differ."""
+    wide_enough = careful.high - careful.low <= _TOLERATED * (usual.high - usual.low)
+    return wide_enough and (usual.low <= 1 <= usual.high) == (careful.low <= 1 <= careful.high)

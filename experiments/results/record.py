@@ -14,7 +14,6 @@ from experiments.files.version import VERSION
 from experiments.results.describing import portraits, statements
 from experiments.results.findings import FORMAT, Record
 from experiments.results.frames import frame_from_json, frame_to_json
-from experiments.results.pairing import stored_pairing
 from experiments.results.replaying import stored_replays
 from experiments.results.tracing import example_auction
 from experiments.results.upgrade import upgraded
@@ -47,7 +46,6 @@ def extras_of(study: Study, tallies: Sequence[Tally]) -> Record:
     return {
         "values": statements(study),
         "baseline": baselines[0],
-        "pairing": stored_pairing(tallies),
         "replay": stored_replays(tallies),
     }
 

@@ -9,6 +9,7 @@ from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import grouped
+from experiments.reporting.answer.verdict import Finding
 from experiments.reporting.wording import MEASURES, Row
 
 
@@ -33,6 +34,23 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
         ]
         earned = f"reached {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
         yield Summary(own[0]["mechanism"], earned, list(_guarantees(own)))
+
+
+def guaranteed(rows: Sequence[Row]) -> list[Finding]:
+    """The bounds that hold whatever a run measures, for the answer."""
+    said = []
+    for own in grouped(rows, "mechanism"):
+        bounds = _bounds(own)
+        if bounds and all(row["standing"] == Standing.PROVED for row in own):
+            said.append(f"{bounds} for {own[0]['mechanism']}")
+    if not said:
+        return []
+    return [Finding("Guarantee", f"Guaranteed: {'; '.join(said[:3])}.", "")]
+
+
+def _bounds(rows: Sequence[Row]) -> str:
+    spans = {measure: _shares(rows, f"{measure}_guarantee") for measure in MEASURES}
+    return " and ".join(f"{span} of the best {name}" for name, span in spans.items() if span)
 
 
 def cautions(rows: Sequence[Row]) -> list[str]:
@@ -71,14 +89,12 @@ def _guarantees(own: Sequence[Row]) -> Iterator[str]:
         for row in own
     ]
     for alike in grouped(marked, "note", "standing", "bounded"):
-        bounds = [
-            f"{span} of the best {measure}"
-            for measure in MEASURES
-            if (span := _shares(alike, f"{measure}_guarantee"))
-        ]
         where = "" if len(alike) == len(own) else f" at {len(alike)} of {len(own)} sweep points"
-        claim = wording.BOUNDS[alike[0]["standing"]].claim if bounds else "No guarantee"
-        yield f"{claim}{where}{': ' * bool(bounds)}{' and '.join(bounds)}. {alike[0]['note']}"
+        if bounds := _bounds(alike):
+            claim = f"{wording.BOUNDS[alike[0]['standing']].claim}{where}: {bounds}"
+        else:
+            claim = f"No guarantee{where}"
+        yield f"{claim}. {alike[0]['note']}"
 
 
 def _shares(rows: Sequence[Row], column: str) -> str:

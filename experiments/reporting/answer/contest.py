@@ -10,9 +10,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from environments.mechanisms.base import Kind
-from experiments.reporting.wording import Row
+from environments.mechanisms.benchmarks import BENCHMARKS
+from experiments.reporting.wording import MEASURES, Row, place
 from experiments.results.findings import Findings
-from experiments.results.pairing import Difference
+from experiments.results.intervals import interval_in
+from experiments.results.pairing import Difference, Interval
 
 _TUNABLE = re.compile(r"mechanisms(?!\.(\d+\.)?samples\b)")
 
@@ -58,12 +60,53 @@ class Contest:
     def __init__(self, results: Findings, rows: list[Row], tunable: list[str]) -> None:
         self._pairing, self.rows, self.tunable = results.pairing, rows, tunable
         self.mechanisms = [row for row in rows if row["kind"] != Kind.BENCHMARK]
+        self._baseline: str | None = results.extras.get("baseline")
+
+    @cached_property
+    def tried(self) -> int:
+        """How many mechanisms and settings compete. Every test allows for picking among them."""
+        return sum(len(grouped(own, *self.tuned(own[0]))) for own in self._by_name.values())
+
+    @cached_property
+    def baseline(self) -> Row | None:
+        """The one row that all lifts in the answer are against: the baseline at its best."""
+        named = [row for row in self.rows if row["mechanism"] == self._baseline]
+        return max(named, key=lambda row: row["revenue"], default=None)
+
+    def setting(self, row: Row) -> str:
+        """Its swept keys. On a log, the best of them is known only afterwards."""
+        said = place(row, self.tuned(row))
+        return f"{said}, in hindsight" if said and "auctions" in row else said
+
+    def judged(self, row: Row) -> Row:
+        """The row with the lifts and intervals that the answer quotes, which agree with `gap`."""
+        pairing, index, cells = self._pairing, row["index"], dict(row)
+        for measure in MEASURES:
+            _, cells[f"{measure}_low"], cells[f"{measure}_high"] = pairing.mean(index, measure)
+            usual = interval_in(row, f"{measure}_ratio")
+            if (best := self.yardstick(row, measure)) and math.isfinite(usual.middle):
+                cells |= _cells(
+                    f"{measure}_ratio", pairing.ratio(best["index"], index, measure, usual)
+                )
+            if base := self.baseline:
+                own = None if self.tuned(base) else interval_in(row, f"{measure}_lift")
+                if own and not math.isclose((own.middle + 1) * base[measure], row[measure]):
+                    own = None
+                lift = pairing.lift(index, base["index"], measure, own, self.tried)
+                cells |= _cells(f"{measure}_lift", lift)
+        return cells
+
+    def yardstick(self, row: Row, measure: str) -> Row | None:
+        """The benchmark that ran beside this row."""
+        beside = (each for each in self.rows if each["point"] == row["point"])
+        benchmarks = (each for each in beside if each["kind"] == Kind.BENCHMARK)
+        return next((b for b in benchmarks if BENCHMARKS[b["mechanism"]].measure == measure), None)
 
     def own(self, row: Row) -> list[Row]:
         return self._by_name[row["mechanism"]]
 
     def tuned(self, row: Row) -> list[str]:
-        return felt(self.own(row), self.tunable) if row["kind"] != Kind.BENCHMARK else []
+        return self._tuned.get(row["mechanism"], [])
 
     def ranked(self, measure: str) -> list[Row]:
         """Each mechanism at its best setting, the best first."""
@@ -76,7 +119,7 @@ class Contest:
         return [row for row in self.rows if row["point"] == point and row["kind"] == Kind.BENCHMARK]
 
     def gap(self, one: Row, other: Row, measure: str) -> Difference:
-        return self._pairing.difference(one["index"], other["index"], measure)
+        return self._pairing.difference(one["index"], other["index"], measure, self.tried)
 
     def as_good(self, best: Row, rows: Iterable[Row], measure: str) -> list[Row]:
         return [row for row in rows if not self.gap(best, row, measure).is_clear]
@@ -87,8 +130,16 @@ class Contest:
         return self.as_good(ranked[0], ranked, measure) if ranked else []
 
     @cached_property
+    def _tuned(self) -> dict[str, list[str]]:
+        return {name: felt(own, self.tunable) for name, own in self._by_name.items()}
+
+    @cached_property
     def _by_name(self) -> dict[str, list[Row]]:
         return {own[0]["mechanism"]: own for own in grouped(self.mechanisms, "mechanism")}
+
+
+def _cells(column: str, interval: Interval) -> Row:
+    return {column: interval.middle, f"{column}_low": interval.low, f"{column}_high": interval.high}
 
 
 class Contests:

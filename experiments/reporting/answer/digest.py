@@ -19,10 +19,10 @@ class Digest:
         self.title, self.swept = results.title, results.swept
         self.contests = Contests(results)
         self.rows = self.contests.rows
-        self.baseline: str | None = results.extras.get("baseline")
-        self.findings = verdict(self.contests, self.baseline)
+        self._noise = results.extras.get("pairing") or {}
         self.ranking = tables.ranking(self.contests.featured)
         self.summaries = list(claims.summaries(self.rows))
+        self.findings = claims.guaranteed(self.contests.featured.rows) + verdict(self.contests)
         self.values = [wording.stated(each) for each in results.extras.get("values") or ()]
         self.notices = results.notices + claims.cautions(self.rows)
         if not results.extras.get("pairing") and self.contests.featured.mechanisms[1:]:
@@ -36,29 +36,44 @@ class Digest:
         """How much was run."""
         replayed = "auctions" in self.rows[0]
         counts = [row["auctions" if replayed else "trials"] for row in self.rows]
-        said = f"{min(counts):,} to " * (min(counts) < max(counts))
+        said = f"{min(counts):,} to " if min(counts) < max(counts) else ""
         said += counted(max(counts), "replayed auction" if replayed else "trial")
         if points := self.rows[-1]["point"]:
             said += f" at each of {points + 1:,} sweep points"
         if orders := list(dict.fromkeys(row["order"] for row in self.rows if row["order"])):
             said += f", {' or '.join(orders)} order"
-        aside = 0 < len(self.contests.featured.mechanisms) < len(self.contests.featured.rows)
-        return f"{said}. Intervals are 95%." + " Benchmarks do not compete." * aside
+        said += ". Intervals are 95%"
+        if rows := self._noise.get("data_rows"):
+            data = (
+                "recovering values"
+                if replayed
+                else f"estimating values from {counted(rows, 'observation')}"
+            )
+            said += f", and allow for {data}"
+        if 0 < len(self.contests.featured.mechanisms) < len(self.contests.featured.rows):
+            said += ". Benchmarks do not compete"
+        return f"{said}."
 
     @property
     def ranking_title(self) -> str:
         at = wording.place(self.ranking[0], self.contests.keys)
-        return "Ranking by revenue" + f", at {at}" * bool(at)
+        return f"Ranking by revenue, at {at}" if at else "Ranking by revenue"
 
     @property
     def ratios(self) -> str:
         """What the ratios are against."""
         names = dict.fromkeys(r["mechanism"] for r in self.rows if r["kind"] == Kind.BENCHMARK)
         ratios = [wording.ratio_title(BENCHMARKS[name]) for name in names]
-        return f"Ratios: {' and '.join(ratios)}. 1 is best." if ratios else ""
+        said = f"Ratios: {' and '.join(ratios)}. 1 is best." if ratios else ""
+        if said and self._noise.get("data_rows") and "auctions" not in self.rows[0]:
+            said += " Their intervals take the observed values for the truth."
+        return said
 
     def footnotes(self) -> Iterator[str]:
         """For the ranking."""
+        contest = self.contests.featured
+        if contest.baseline and (setting := contest.setting(contest.baseline)):
+            yield f"Lifts here are over {contest.baseline['mechanism']} at {setting}."
         if any("≈" in row["rank"] for row in self.ranking):
             yield "≈ marks one that cannot be told apart from the one above it."
         if any(wording.truthfulness(row) == "unknown" for row in self.ranking):

@@ -23,15 +23,15 @@ def ranking(contest: Contest) -> list[Row]:
     best, ranked = contest.ranked("revenue"), list[Row]()
     for place, row in enumerate(best):
         level = place > 0 and not contest.gap(best[place - 1], row, "revenue").is_clear
-        setting = wording.place(row, contest.tuned(row))
-        ranked.append({**row, "rank": f"{'≈' * level}{place + 1}", "setting": setting})
-    return ranked + [{**row, "rank": "", "setting": ""} for row in contest.benchmarks()]
+        rank = f"≈{place + 1}" if level else str(place + 1)
+        ranked.append({**contest.judged(row), "rank": rank, "setting": contest.setting(row)})
+    return ranked + [{**contest.judged(b), "rank": "", "setting": ""} for b in contest.benchmarks()]
 
 
 def ranking_columns(rows: Sequence[Row]) -> list[Column]:
     def name(row: Row) -> str:
         remark = "benchmark" if row["kind"] == Kind.BENCHMARK else row["setting"]
-        return str(row["mechanism"]) + f" ({remark})" * bool(remark)
+        return wording.remarked(row["mechanism"], remark)
 
     columns = [
         Column("Rank", lambda row: row["rank"], lambda row: float(row["rank"].strip("≈") or "nan")),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from agents.support.errors import counted
-from environments.mechanisms.benchmarks import BENCHMARKS
+from environments.mechanisms.base import Kind
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest, Contests, are_numbers, grouped
 from experiments.reporting.wording import Row, cell, key_name, listed, mean_of, place, plus_minus
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
     evidence: str
 
 
-def verdict(contests: Contests, baseline: str | None) -> list[Finding]:
+def verdict(contests: Contests) -> list[Finding]:
     contest = contests.featured
     at = f"At {place(contest.rows[0], contests.keys)}, " if contests.keys else ""
     if not contest.mechanisms:
@@ -34,7 +34,7 @@ def verdict(contests: Contests, baseline: str | None) -> list[Finding]:
     tuned = [row for row in ranked if contest.tuned(row)]
     settings = [_best_setting(contests, row, at) for row in tuned[:_MOST_LISTED]]
     revenue, welfare = (_leader(contests, measure, at) for measure in _WON)
-    lift = list(_lift(contest, baseline, at)) if "revenue_lift" in ranked[0] else []
+    lift = list(_lift(contest, at)) if "revenue_lift" in ranked[0] else []
     # With one mechanism, its best setting is the question that was asked.
     if len(ranked) == len(settings) == 1:
         return [*settings, *lift, welfare]
@@ -42,31 +42,31 @@ def verdict(contests: Contests, baseline: str | None) -> list[Finding]:
 
 
 def _name(contest: Contest, row: Row) -> str:
-    remarks = [place(row, contest.tuned(row)), "not truthful" * (row["truthful"] is False)]
-    remark = "; ".join(filter(None, remarks))
-    return f"{row['mechanism']} ({remark})" if remark else str(row["mechanism"])
+    truthful = "not truthful" if row["truthful"] is False else ""
+    return wording.remarked(row["mechanism"], contest.setting(row), truthful)
 
 
 def _benchmarks(contest: Contest) -> str:
     return " ".join(
         f"{wording.label(row)} earned {mean_of(row, 'revenue')} per auction, with a welfare of "
         f"{mean_of(row, 'welfare')}."
-        for row in contest.benchmarks()
+        for row in map(contest.judged, contest.benchmarks())
     )
 
 
 def _leader(contests: Contests, measure: str, at: str) -> Finding:
     contest, topic = contests.featured, measure.capitalize()
     ranked, leaders = contest.ranked(measure), contest.leaders(measure)
-    best, names = ranked[0], [_name(contest, row) for row in leaders]
+    best, names = contest.judged(ranked[0]), [_name(contest, row) for row in leaders]
     amount = f"{_VERBS[measure]} {mean_of(best, measure)} per auction"
     share, outcomes = _share(contest, best, measure), _outcomes(contests, measure)
     if len(ranked) == 1:
         sweep = _over_the_sweep(contests, outcomes) if len(outcomes) > 1 else ""
         if at and not sweep:
             [[first, *_]] = outcomes.values()
-            sweep = f"At {place(first, contests.keys)} it was {mean_of(first, measure)}."
-        if setting := place(best, contest.tuned(best)):
+            earlier = next(c for c in contests.all if first in c.rows).judged(first)
+            sweep = f"At {place(first, contests.keys)} it was {mean_of(earlier, measure)}."
+        if setting := contest.setting(best):
             claim = f"{at}{wording.flagged(best)} {_WON[measure]} at {setting}."
             return Finding(topic, claim, _joined(f"There it {amount}.", share, sweep))
         return Finding(topic, f"{at}{names[0]} {amount}.", _joined(share, sweep))
@@ -77,9 +77,10 @@ def _leader(contests: Contests, measure: str, at: str) -> Finding:
     if len(leaders) == 1:
         claim, subject = f"{names[0]} {_WON[measure]}", "it"
     else:
-        claim = f"{listed(names)} lead on {measure}, and cannot be told apart on these trials"
+        on = "this log" if "auctions" in best else "these trials"
+        claim = f"{listed(names)} lead on {measure}, and cannot be told apart on {on}"
         subject = "the first"
-        lead = "the same as the second" if gap.estimate <= 1e-12 * best[measure] else lead
+        lead = "the same as the second" if gap.estimate <= 1e-9 * best[measure] else lead
     if at and len(outcomes) == 1 and not any(map(contest.tuned, leaders)):
         evidence = _joined(f"{at}{subject} {amount}, {lead}.", share)
         return Finding(topic, f"{claim}, throughout the sweep.", evidence)
@@ -93,10 +94,10 @@ def _joined(*sentences: str) -> str:
 
 
 def _share(contest: Contest, row: Row, measure: str) -> str:
-    marks = [b for b in contest.benchmarks() if BENCHMARKS[b["mechanism"]].measure == measure]
-    if not marks or math.isnan(row[f"{measure}_ratio"]):
+    yardstick = contest.yardstick(row, measure)
+    if yardstick is None or math.isnan(row[f"{measure}_ratio"]):
         return ""
-    whose = wording.possessive(marks[0])
+    whose = wording.possessive(yardstick)
     return f"That is {wording.share_of(row, measure)} of the benchmark, {whose} {measure}."
 
 
@@ -115,7 +116,8 @@ def _over_the_sweep(contests: Contests, outcomes: Outcomes) -> str:
         + _among(rows, [contest.rows[0] for contest in contests.all], contests.keys)
         for names, rows in itertools.islice(outcomes.items(), _MOST_LISTED)
     ]
-    clauses += ["others lead elsewhere"] * (len(outcomes) > _MOST_LISTED)
+    if len(outcomes) > _MOST_LISTED:
+        clauses.append("others lead elsewhere")
     return f"Over the sweep, {'; '.join(clauses)}."
 
 
@@ -142,37 +144,53 @@ def _values(chosen: Sequence[Row], tried: Sequence[Row], key: str) -> str:
     return listed(parts, most=len(parts))
 
 
-def _lift(contest: Contest, baseline: str | None, at: str) -> Iterator[Finding]:
-    rivals = [row for row in contest.ranked("revenue") if row["mechanism"] != baseline]
+def _lift(contest: Contest, at: str) -> Iterator[Finding]:
+    base = contest.baseline
+    if base is None:
+        return
+    rivals = [row for row in contest.ranked("revenue") if row["mechanism"] != base["mechanism"]]
     if not rivals:
         return
-    best, named = rivals[0], [row for row in contest.rows if row["mechanism"] == baseline]
-    over = f"the baseline, {wording.label(named[0])}" if named else "the baseline"
-    lift, low, high = wording.interval(best, "revenue_lift")
+    best = contest.judged(rivals[0])
+    lift = best["revenue_lift"]
     if not math.isfinite(lift):
-        yield Finding(
-            "Lift", f"{at}{'t' if at else 'T'}here is no lift: the baseline earned nothing.", ""
-        )
+        there = f"{at}there" if at else "There"
+        yield Finding("Lift", f"{there} is no lift: the baseline earned nothing.", "")
         return
-    direction = "more" if lift >= 0 else "less"
-    claim = f"{_name(contest, best)} earned {wording.percent(abs(lift))} {direction} than {over}."
+    label = wording.label(base) if base["kind"] == Kind.BENCHMARK else _name(contest, base)
+    name, over = _name(contest, best), f"the baseline, {label}"
     evidence = f"The lift in revenue is {wording.lift_of(best, 'revenue')}"
-    evidence += ", which may be noise" * (lift not in (0, -1) and not (low > 0 or high < 0))
+    if contest.gap(best, base, "revenue").is_clear:
+        direction = "more" if lift > 0 else "less"
+        claim = f"{name} earned {wording.percent(abs(lift))} {direction} than {over}."
+    elif abs(lift) < 1e-9:
+        claim = f"{name} earned the same as {over}."
+    else:
+        claim = f"{name} cannot be told apart from {over}."
+        evidence += ", which may be noise"
     if welfare := wording.lift_of(best, "welfare"):
         evidence += f", and in welfare {welfare}"
-    yield Finding("Lift", at + claim, f"{evidence}.")
+    picked = ""
+    if wording.interval(best, "revenue_lift") != wording.interval(rivals[0], "revenue_lift"):
+        picked = (
+            f"That allows for picking the best of {contest.tried}." if contest.tried > 2 else ""
+        )
+    yield Finding("Lift", at + claim, _joined(f"{evidence}.", picked))
 
 
 def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
     contest = contests.featured
-    keys = contest.tuned(best)
+    keys, best = contest.tuned(best), contest.judged(best)
     tried = [
         max(alike, key=lambda row: row["revenue"]) for alike in grouped(contest.own(best), *keys)
     ]
     good = contest.as_good(best, tried, "revenue")
-    claim = f"{at}{wording.flagged(best)} earned most at {place(best, keys)}."
+    claim = f"{at}{wording.flagged(best)} earned most at {contest.setting(best)}."
     said = [f"There it earned {mean_of(best, 'revenue')} per auction."]
-    said += [_share(contest, best, "revenue")] * (len(contest.ranked("revenue")) == 1)
+    if "auctions" in best:
+        said += ["It was picked on these very auctions, so expect less of it in future."]
+    if len(contest.ranked("revenue")) == 1:
+        said += [_share(contest, best, "revenue")]
     if len(good) == 1:
         said += [f"Of the {len(tried)} settings tried, no other is as good within the noise."]
     elif len(keys) == 1 or len(good) == 2:

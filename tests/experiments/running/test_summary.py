@@ -5,8 +5,8 @@ import pytest
 from instances import item, point_of
 from scipy import stats
 
+from environments.plans.base import BLOCKS
 from experiments import run
-from experiments.running.summary import BLOCKS
 
 TRIALS = 700
 
@@ -25,4 +25,6 @@ def test_means_errors_intervals_and_pairings():
     gaps = [(ours - best)[block::BLOCKS] for block in range(BLOCKS)]
     squares = sum(len(each) * (each.mean() - (ours - best).mean()) ** 2 for each in gaps)
     margin = stats.t.ppf(0.975, BLOCKS - 1) * np.sqrt(squares / (BLOCKS - 1) / TRIALS)
-    assert results.pairing.difference(0, 2, "revenue").margin == pytest.approx(margin, rel=1e-5)
+    sale = max((each**2).mean() / each.mean() for each in (ours, best)) / TRIALS
+    margin = sale + np.hypot(margin, (stats.expon.ppf(0.975) - 1) * sale)
+    assert results.pairing.difference(0, 2, "revenue").margin == pytest.approx(margin, rel=1e-4)
