@@ -15,6 +15,8 @@ import pandas as pd
 from agents.sources.population import Population
 from auctions.rules.guarantees import MHR_REVENUE_LOSS, MHR_WELFARE_LOSS
 from auctions.rules.proofs import LazyReduction
+from experiments.results.noise import stored_noise
+from experiments.results.pairing import Pairing
 from experiments.results.table import make_table
 from experiments.running.runner import fill
 from experiments.running.tally import Tally
@@ -44,6 +46,16 @@ _SETTINGS = (
     _Setting("3-sparse linear", "linear", earlier_multiple=2),
 )
 _STARS = (10, 100, 1000)
+
+
+_CHECKS = 1000
+"""More than the instances and bounds that a run checks, each of which could raise a false alarm."""
+
+
+class _Played(NamedTuple):
+    study: Study
+    table: pd.DataFrame
+    pairing: Pairing
 
 
 class _Claim(NamedTuple):
@@ -87,19 +99,21 @@ def paper(
     Returns
     -------
     pandas.DataFrame
-        A row for each claim. `violated` is true if on some instance a whole 95% interval lies
-        beyond a bound.
+        A row for each claim. `violated` is true if on some instance a ratio lies beyond a proved
+        bound, by more than chance explains among so many checks. `paper_violated` and
+        `earlier_violated` say whose. That instance is then the one shown.
     """
 
     @lru_cache(maxsize=1)  # the two unit-demand rows share a study
-    def played(name: str) -> tuple[Study, pd.DataFrame]:
+    def played(name: str) -> _Played:
         study = load_study(STUDIES / "paper" / f"{name}.toml", {"trials": trials, "seed": seed})
         tallies = [Tally(point) for point in study.points]
         fill(study, tallies, workers)
-        return study, make_table(tallies)
+        table = make_table(tallies)
+        return _Played(study, table, Pairing(table, stored_noise(tallies, [])))
 
     def measure(setting: _Setting, claims: list[_Claim]) -> list[dict[str, Any]]:
-        return [_row(setting, claim, *played(setting.study)) for claim in claims]
+        return [_row(setting, claim, played(setting.study)) for claim in claims]
 
     rows = [row for setting in _SETTINGS for row in measure(setting, list(_CLAIMS))]
     tables = list(dict.fromkeys(claim.table for claim in _CLAIMS))
@@ -112,8 +126,8 @@ def paper(
     return pd.DataFrame(rows)
 
 
-def _row(setting: _Setting, claim: _Claim, study: Study, table: pd.DataFrame) -> dict[str, Any]:
-    ours, *earlier = _measured(claim, study, table)
+def _row(setting: _Setting, claim: _Claim, played: _Played) -> dict[str, Any]:
+    ours, *earlier = _measured(claim, played)
     earlier_bound = math.nan
     if setting.earlier is not None:
         earlier_bound = setting.earlier * ours["bound"] / ours["alpha"]
@@ -127,19 +141,22 @@ def _row(setting: _Setting, claim: _Claim, study: Study, table: pd.DataFrame) ->
         row |= {
             f"earlier_{key}": each[key] for key in ("policy", "ratio", "ratio_low", "ratio_high")
         }
-        row["earlier_policy_bound"] = each["bound"]
+        row |= {"earlier_policy_bound": each["bound"], "earlier_violated": each["violated"]}
+    row |= {"paper_violated": ours["violated"]}
+    row.setdefault("earlier_violated", False)
     return row | {"violated": any(each["violated"] for each in (ours, *earlier))}
 
 
-def _measured(claim: _Claim, study: Study, table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def _measured(claim: _Claim, played: _Played) -> Iterator[dict[str, Any]]:
     """For each mechanism with the claim's reserve, the paper's first: its worst instance."""
+    study, table, pairing = played
     first, ratio = study.points[0], f"{claim.measure}_ratio"
     for index, mechanism in enumerate(first.mechanisms):
         if mechanism.reserve.name != claim.reserve:
             continue
         found = []
-        rows = table[table["mechanism"] == mechanism.name].to_dict("records")
-        for point, row in zip(study.points, rows, strict=True):
+        rows = table[table["mechanism"] == mechanism.name].to_dict("index").items()
+        for point, (place, row) in zip(study.points, rows, strict=True):
             assert point.source is not None
             if point.conditions.objective == claim.measure and claim.qualifies(point.source.truth):
                 policy = point.mechanisms[index].rule
@@ -148,16 +165,24 @@ def _measured(claim: _Claim, study: Study, table: pd.DataFrame) -> Iterator[dict
                 described = [
                     str(v) for key, v in point.swept.items() if key != "arrivals.objective"
                 ]
+                bound = float(claim.loss(proof.lazy) * proof.ratio)
+                proved = getattr(point.mechanisms[index].guarantee, claim.measure) is not None
+                yardstick = point.yardstick(claim.measure)
+                assert isinstance(place, int)
+                assert yardstick is not None
+                least = pairing.ratio(
+                    place - index + yardstick, place, claim.measure, tried=_CHECKS
+                )
                 found.append({
                     "policy": policy.name,
                     "alpha": proof.ratio,
-                    "bound": float(claim.loss(proof.lazy) * proof.ratio),
-                    "proved": not math.isnan(row[f"{claim.measure}_guarantee"]),
+                    "bound": bound,
+                    "proved": proved,
+                    "violated": proved and least.low > bound,
                     "instance": "; ".join(described),
                     "trials": row["trials"],
                     "exact_order_share": row["exact_order_share"],
                     **{f"ratio{end}": row[f"{ratio}{end}"] for end in ("", "_low", "_high")},
                 })  # fmt: skip
-        beyond = any(each["proved"] and each["ratio_low"] > each["bound"] for each in found)
-        worst = max(found, key=lambda each: each["ratio"] / each["bound"])
-        yield worst | {"instances": len(found), "violated": beyond}
+        worst = max(found, key=lambda each: (each["violated"], each["ratio"] / each["bound"]))
+        yield worst | {"instances": len(found)}

@@ -108,8 +108,8 @@ def paper(
         write_atomically(folder / "paper.csv", to_csv(table))
         save_figure(paper_figure(table), folder / "paper")
         violated = int(table["violated"].sum())
-        verdict = f"{violated} rows, marked !, lie" if violated else "No interval lies"
-        say(console, f"{verdict} beyond a proved bound.", "red" if violated else "green")
+        verdict = f"{violated} rows, marked !, lie" if violated else "No ratio lies"
+        say(console, f"{verdict} clearly beyond a proved bound.", "red" if violated else "green")
         show_path(console, "CSV and figure:", folder)
     raise typer.Exit(FOUND_A_VIOLATION if violated else 0)
 
