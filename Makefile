@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test browser lint bench catalogue clean
+.PHONY: demo test browser lint bench calibrate catalogue clean
 
 demo: .venv/.installed
 	$(BIN)/auctions run experiments/studies/demo.toml
@@ -27,6 +27,9 @@ lint: .venv/.installed-dev
 bench: .venv/.installed
 	$(BIN)/pip install --quiet --no-deps gametheory-mcp==0.1.2
 	$(BIN)/python -m benchmarks $(ROWS)
+
+calibrate: .venv/.installed
+	$(BIN)/python -m benchmarks.calibration $(ROWS)
 
 catalogue: .venv/.installed
 	$(BIN)/python docs/catalogue.py

@@ -1,0 +1,1 @@
+"""How often intervals cover and leaders are false, on simulated data whose truth is known."""
