@@ -103,6 +103,8 @@ class Pairing:
         if not self.resamples and not margin > _TOLERATED * usual:
             margin = usual
         low = max(own.mean - margin, 0.0) if own.mean >= 0 else own.mean - margin
+        if self.resamples and own.mean > 0:
+            margin *= 1 + margin / own.mean  # data that lack their tail understate their spread
         return Interval(own.mean, low, own.mean + margin)
 
     def ratio(
