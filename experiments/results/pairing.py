@@ -27,6 +27,7 @@ _ROUNDING = 1e-9
 _TOLERATED = 1.25
 """A large-sample interval that should be this much wider still covers 88 times in 100."""
 
+_UNSEEN = -math.log(0.025)
 _LARGEST_RATIO = 1e9
 
 
@@ -104,7 +105,8 @@ class Pairing:
             margin = usual
         low = max(own.mean - margin, 0.0) if own.mean >= 0 else own.mean - margin
         if self.resamples and own.mean > 0:
-            margin *= 1 + margin / own.mean  # data that lack their tail understate their spread
+            # Data may lack their own tail, and then understate both their mean and their spread.
+            margin += margin**2 / own.mean + _UNSEEN * own.mean / self._data_rows
         return Interval(own.mean, low, own.mean + margin)
 
     def ratio(

@@ -145,9 +145,8 @@ def test_values_from_data_widen_the_lifts_and_leave_the_errors(folder, values):
 def test_the_noise_of_the_data_is_that_of_a_mean():
     """One bidder's welfare is the mean of the data. Student's t has about ten degrees here."""
     results = run(constraint=item(1), values=BIDS, mechanisms=[], resamples=400)
-    assert width(results, "welfare") == pytest.approx(
-        2 * 2.23 * BIDS.std(ddof=1) / 30**0.5, rel=0.1
-    )
+    arm = results.table.welfare[0] - results.table.welfare_low[0]
+    assert arm == pytest.approx(2.23 * BIDS.std(ddof=1) / 30**0.5, rel=0.1)
 
 
 def test_listed_points_are_exact():
