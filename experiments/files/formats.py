@@ -8,10 +8,15 @@ from pathlib import PurePath
 from agents.support.errors import InputError, fold, match_name
 from experiments.files.text import decode
 
-TABLES = ("table", "workbook")
+TABLES = ("table", "workbook", "parquet", "feather", "stata", "r", "records")
 FORMATS = {
     "table": "a table",
     "workbook": "a workbook",
+    "parquet": "a Parquet file",
+    "feather": "a Feather file",
+    "stata": "a Stata file",
+    "r": "an R data file",
+    "records": "JSON records",
     "matrix-market": "a Matrix Market file",
     "metis": "a METIS graph",
     "dimacs": "a DIMACS graph",
@@ -28,6 +33,9 @@ FORMATS = {
 _OTHER_NAMES = {
     **dict.fromkeys(("csv", "tsv", "edgelist", "edge-list"), "table"),
     **dict.fromkeys(("xlsx", "xls", "ods"), "workbook"),
+    **dict.fromkeys(("jsonl", "ndjson", "json-lines"), "records"),
+    **dict.fromkeys(("rds", "rda", "rdata"), "r"),
+    **{"arrow": "feather", "dta": "stata"},
     **dict.fromkeys(("mtx", "mm", "matrixmarket"), "matrix-market"),
     **dict.fromkeys(("g6", "s6", "sparse6"), "graph6"),
     **dict.fromkeys(("adj", "adjacency-list"), "adjlist"),
@@ -40,15 +48,18 @@ _SUFFIXES = {
 }  # fmt: skip
 """Only formats whose content may not give them away need a name."""
 
+_BINARY_TABLES = {
+    rb"PAR1[\0-\x1f]": "parquet",
+    rb"ARROW1\0|FEA1\0|\xff\xff\xff\xff..\0\0": "feather",
+    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": "stata",
+    rb"RD[XA]\d\n|X\n\0\0\0|A\n[23]\n\d{6}\n\d{6}\n": "r",
+}
 _BINARY = {
-    rb"PAR1[\0-\x1f]": "a Parquet file", rb"ARROW1\0|FEA1\0": "an Arrow or Feather file",
     rb"\x93NUMPY": "a NumPy .npy file", rb"MATLAB \d\.\d MAT": "a MATLAB file",
     rb"\x89HDF": "an HDF5 file", rb"\x80[\x02-\x05]": "a Python pickle",
     rb"SQLite format 3": "an SQLite database", rb"%PDF-\d": "a PDF document",
-    rb"BZh\d1AY": "a bzip2 archive", rb"\xfd7zXZ": "an xz archive", rb"7z\xbc\xaf": "a 7z archive",
-    rb"\x28\xb5\x2f\xfd": "a Zstandard archive", rb"Rar!\x1a": "a RAR archive",
-    rb"(?s).{257}ustar[\0 ]": "a tar archive", rb"RD[XA]\d\n|X\n\0\0\0": "an R data file",
-    rb"<stata_dta>": "a Stata file", rb"\$FL[23]@": "an SPSS file", rb"\{\\rtf": "an RTF document",
+    rb"7z\xbc\xaf": "a 7z archive", rb"Rar!\x1a": "a RAR archive",
+    rb"\$FL[23]@": "an SPSS file", rb"\{\\rtf": "an RTF document",
 }  # fmt: skip
 _NODE = r"(\S+|\(.*\))"
 _SIGNATURES = {
@@ -83,12 +94,15 @@ def identify(data: bytes, given: str | None, encoding: str | None, name: str = "
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         _require_workbook(data)
         return "workbook"
+    for signature, found in _BINARY_TABLES.items():
+        if re.match(signature, data, re.DOTALL):
+            return found
     for signature, what in _BINARY.items():
         if re.match(signature, data):
             raise _unreadable(what)
     if given is not None:
         found = _OTHER_NAMES.get(fold(given)) or match_name(given, FORMATS, "format")
-        return "table" if found == "workbook" else found
+        return "table" if found in ("workbook", *_BINARY_TABLES.values()) else found
     head = _head(data, encoding)
     for pattern, found in _SIGNATURES.items():
         if re.search(pattern, head):
@@ -96,12 +110,17 @@ def identify(data: bytes, given: str | None, encoding: str | None, name: str = "
     for pattern, what in _UNREADABLE_TEXT.items():
         if re.search(pattern, head):
             raise _unreadable(what)
-    return _SUFFIXES.get(PurePath(name.casefold().removesuffix(".gz")).suffix, "table")
+    return _SUFFIXES.get(
+        PurePath(re.sub(r"\.(gz|bz2|xz|zst|zip)$", "", name.lower())).suffix, "table"
+    )
 
 
 def table_format(data: bytes, given: str | None, encoding: str | None) -> str:
     """Which of `TABLES` the file is. Any other format is named in an error."""
-    if (found := identify(data, given, encoding)) not in TABLES:
+    found = identify(data, given, encoding)
+    if found == "node-link":
+        return "records"
+    if found not in TABLES:
         raise InputError(
             f"it is {FORMATS[found]}, and a table is needed here. Save it as CSV or xlsx, "
             'or set format = "table" if it is one.'
@@ -134,5 +153,7 @@ def _require_workbook(data: bytes) -> None:
 
 
 def _unreadable(what: str) -> InputError:
-    advice = "Unpack it, or use gzip." if "archive" in what else "Save its data as CSV or xlsx."
+    advice = (
+        "Unpack it, or use zip or gzip." if "archive" in what else "Save its data as CSV or xlsx."
+    )
     return InputError(f"it is {what}, which cannot be read. {advice}")

@@ -21,7 +21,8 @@ from experiments.files.graphs.matrices import read_matrix
 from experiments.files.graphs.reading import read_graph
 from experiments.files.schema import spelled
 from experiments.files.tables.keys import FileKeys
-from experiments.study.inputs import Inputs
+from experiments.files.tables.ledger import Ledger
+from experiments.study.inputs import Inputs, file_name
 
 
 def keys_of(kind: type[Constraint]) -> list[str]:
@@ -58,8 +59,13 @@ def build_constraint(given: object, inputs: Inputs) -> Constraint:
         raise InputError(f"`{misplaced[0]}` applies only with `file`.")
 
     if "file" in keys and file_keys is GraphKeys:
-        reader = functools.partial(read_graph, name=str(keys["file"]), sided=sided)
+        ledger = Ledger()
+        reader = functools.partial(
+            read_graph, name=file_name(keys["file"]), sided=sided, ledger=ledger
+        )
         keys["edges"] = inputs.read(keys["file"], reader, GraphKeys.read(settings))
+        if ledger.rows:
+            inputs.account(keys["file"], ledger)
     elif "file" in keys:
         keys["matrix"] = inputs.read(keys["file"], read_matrix, FileKeys.read(settings))
     if "graph" in keys:

@@ -17,10 +17,12 @@ from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError, counted, fold, located
 from auctions.constraints.base import MOST_BIDDERS
-from experiments.files.bids.values import BidKeys, read_bid_rows
+from experiments.files.bids.values import BidKeys, read_bids
 from experiments.files.schema import Model
-from experiments.files.tables.columns import Column
+from experiments.files.tables.keys import Column
 from experiments.files.tables.numbers import is_missing, whole_readings
+from experiments.files.tables.reading import Files
+from experiments.files.tables.table import cells_of
 from experiments.study.inputs import Inputs
 
 _TRUE = {"true", "t", "yes", "y", "1", "1.0", "1,0", "x", "wahr", "vrai", "verdadero", "ja"}
@@ -76,9 +78,11 @@ def observed_in_file(file: object, given: Mapping[str, object], inputs: Inputs) 
     keys = FileFitKeys.read(given)
     also = _columns(keys)
 
-    def read(data: bytes, keys: FileFitKeys, notices: list[str]) -> tuple[Observations, int]:
-        bids, weights, places, cells = read_bid_rows(data, keys, notices, also)
-        rows = _Rows(np.array(bids), np.array(weights), places, cells)
+    def read(files: Files, keys: FileFitKeys, notices: list[str]) -> tuple[Observations, int]:
+        bids, weights, table = read_bids(files, keys, notices, also)
+        inputs.account(file, table.ledger)
+        cells = {key: cells_of(table.columns[key]) for key in also}
+        rows = _Rows(bids, weights, table.rows.tolist(), cells)
         return _observations(rows, keys, notices), len(bids)
 
     data, count = inputs.read(file, read, keys)

@@ -1,6 +1,7 @@
 """Study values, which may be Python objects, as plain data for records and caches."""
 
 import contextlib
+import datetime
 import functools
 import hashlib
 import inspect
@@ -20,6 +21,7 @@ from agents.distributions.from_scipy import is_frozen, is_scipy
 from agents.distributions.vectors import is_vector
 from agents.support.errors import name_of
 from auctions.constraints.base import Constraint
+from experiments.files.tables.typed import frame_digest, is_frame
 
 _SETTINGS = (int, float, str, tuple, np.ndarray)
 _SCALARS = frozenset((int, float, str, bool))
@@ -39,6 +41,8 @@ def plain(value: Any) -> Any:
         return [plain(each) for each in value]
     if isinstance(value, Constraint):
         return plain({"kind": value.kind} | value.spec(range(value.bidders)))
+    if isinstance(value, datetime.date | datetime.time):  # as `where` may hold
+        return value.isoformat()
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return f"<{_describe(value)}>"
@@ -50,8 +54,14 @@ def _describe(value: Any) -> str:
     if isinstance(value, Distribution) or is_scipy(value):
         return as_distribution(value).name
     if isinstance(value, pd.DataFrame):
-        cells = pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes()
+        try:
+            hashes = pd.util.hash_pandas_object(value, index=False)
+        except TypeError:  # a column of lists
+            hashes = pd.util.hash_pandas_object(value.astype(str), index=False)
+        cells = hashes.to_numpy().tobytes()
         return f"table {_digest(repr(list(value.columns)) + hashlib.sha256(cells).hexdigest())}"
+    if is_frame(value):
+        return f"table {frame_digest(value)[:12]}"
     if hasattr(value, "rvs"):  # a joint distribution, whose text would be its address
         drawn = value.rvs(size=8, random_state=np.random.default_rng(0))
         return f"{type(value).__name__} {_digest(repr(np.asarray(drawn).tolist()))}"
@@ -99,4 +109,8 @@ def identity(value: Any) -> str:
         return repr(list(value))
     if isinstance(value, list | tuple):
         return "[" + ",".join(map(identity, value)) + "]"
-    return repr(value) if value is None or isinstance(value, str | int | float) else f"@{id(value)}"
+    return (
+        repr(value)
+        if value is None or isinstance(value, str | int | float | datetime.date)
+        else f"@{id(value)}"
+    )

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Annotated
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from agents.sources.logged import Log
@@ -12,7 +11,8 @@ from agents.support.errors import InputError, counted, fold, located, match_name
 from agents.support.parameters import whole_number
 from auctions.constraints.base import MOST_BIDDERS
 from environments.plans.replay import SHORT_LOG, Replay, usual_refit
-from experiments.files.bids.logs import LogKeys, log_from_frame, read_log
+from experiments.files.bids.logs import LogKeys, read_log
+from experiments.files.limits import MOST_LOG_BYTES
 from experiments.files.schema import Whole, spelled
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
@@ -25,7 +25,7 @@ _AS_VALUES = (
 
 
 class ReplayKeys(LogKeys):
-    """From Python, `file` may be a DataFrame."""
+    """From Python, `file` may be a table of pandas, Polars or Arrow."""
 
     file: object
     name: str | None = None
@@ -63,12 +63,9 @@ def build_replay(keys: StudyKeys, inputs: Inputs) -> Replay:
 
 
 def _read(keys: ReplayKeys, inputs: Inputs) -> Log:
-    if not isinstance(keys.file, pd.DataFrame):
-        return Log(*inputs.read(keys.file, read_log, keys))
-    notices: list[str] = []
-    log = Log(*log_from_frame(keys.file, keys, notices))
-    inputs.notices += [f"The log: {notice}" for notice in notices]
-    return log
+    rows = inputs.read(keys.file, read_log, keys, MOST_LOG_BYTES)
+    inputs.account(keys.file, rows.ledger)
+    return Log(rows.labels, rows.start, rows.bids)
 
 
 def _require_auctions(log: Log, warmup: int) -> None:

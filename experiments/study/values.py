@@ -24,7 +24,7 @@ from agents.support.user_code import with_params
 from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.bids.values import read_bids
 from experiments.files.schema import Model, one_of, spelled
-from experiments.study.inputs import Inputs
+from experiments.study.inputs import Inputs, file_name
 from experiments.study.observed import (
     FIT_KEYS,
     FileFitKeys,
@@ -204,8 +204,9 @@ def _from_mixture(entries: object, keys: dict[str, Any], inputs: Inputs) -> Dist
 
 def _from_file(file: object, keys: dict[str, Any], inputs: Inputs) -> Distribution:
     read = FileFitKeys.read(keys)
-    bids, weights = inputs.read(file, read_bids, read)
-    with located(str(file)):
+    bids, weights, table = inputs.read(file, read_bids, read)
+    inputs.account(file, table.ledger)
+    with located(file_name(file)):
         made = Points(bids, weights, name=file_label(read, len(bids)))
     # Weights that are not whole are chances, and say nothing of how much was observed.
     return made if np.mod(weights, 1).any() else made.observed_in(float(np.sum(weights)))

@@ -2,203 +2,250 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pydantic import Field
 
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError, counted, located
-from experiments.files.bids.log_tables import frame_table, read_log_table
-from experiments.files.bids.order import order_notices
-from experiments.files.bids.selection import bid_rows
-from experiments.files.tables.cells import Labels, read_amounts, read_labels, read_times
-from experiments.files.tables.columns import Column, cell_text, column_index
-from experiments.files.tables.keys import FileKeys
-from experiments.files.tables.table import LogTable, distinct
+from experiments.files.bids.order import arrival_order
+from experiments.files.bids.pooling import holds_currencies
+from experiments.files.bids.selection import (
+    MERGED,
+    BidColumn,
+    Keep,
+    SelectionKeys,
+    note_case,
+    one_bid_each,
+    only_bids,
+)
+from experiments.files.bids.totals import SUMMARIES, mentions_totals
+from experiments.files.schema import one_of
+from experiments.files.tables.cells import Labels, Names, gaps, read_amounts, read_labels
+from experiments.files.tables.headers import (
+    below_titles,
+    has_default_labels,
+    header_doubt,
+    named_layout,
+)
+from experiments.files.tables.keys import Column
+from experiments.files.tables.layout import Layout
+from experiments.files.tables.ledger import MISSING_CELL, Ledger
+from experiments.files.tables.numbers import MISSING
+from experiments.files.tables.reading import Files, Wanted, read_table
+from experiments.files.tables.rows import cell_text
+from experiments.files.tables.sections import WHERE
+from experiments.files.tables.table import Codes, Table, flags
+from experiments.files.tables.where import filter_places, matching
+
+Columns = Column | Annotated[tuple[Column, ...], Field(min_length=1)]
 
 
-class LogKeys(FileKeys):
-    """A column is a name from the header, or a number counted from 1."""
-
-    auction: Column
-    bid: Column
+class LogKeys(SelectionKeys):
+    auction: Columns
+    bid: BidColumn
     time: Column | None = None
     date: Column | None = None
     bidder: Column | None = None
-    where: Mapping[str, object] = {}
-    day_first: bool | None = None
-    totals: bool | None = None
+    keep: Keep | None = None
+    emptied: Annotated[str, one_of(("dropped", "unsold"), "choice")] | None = None
 
 
 class LogRows(NamedTuple):
-    """Auctions in replay order. Auction a has `bids[start[a]:start[a + 1]]`, as they arrived."""
+    """Auctions in replay order. Auction a has `bids[start[a]:start[a + 1]]`, as they arrived.
 
-    labels: Sequence[str]
+    `rows` has the number of each bid's row, for messages: raise those inside
+    `ledger.naming_files(notices)`. `amounts` and `labelled` have the further columns by key, with
+    an entry for each bid too. Where a bidder's rows were merged, all are of the row that was kept.
+    """
+
+    labels: Names
     start: Ints
     bids: Floats
+    rows: Codes
+    amounts: dict[str, Floats]
+    labelled: dict[str, Labels]
+    ledger: Ledger
 
 
-def read_log(data: bytes, keys: LogKeys, notices: list[str]) -> LogRows:
-    """The log in a file's bytes."""
-    filters = {f"where.{name}": name for name in keys.where}
-    return _from_table(read_log_table(data, keys, _named(keys) | filters, notices), keys, notices)
+def read_log(
+    files: Files,
+    keys: LogKeys,
+    notices: list[str],
+    *,
+    amounts: Mapping[str, Column] | None = None,
+    labels: Mapping[str, Column | Sequence[Column]] | None = None,
+    usual_keep: str = "highest",
+) -> LogRows:
+    """The log in some files or frames.
+
+    `amounts` and `labels` name further columns, by the study's key for each, which messages use.
+    Amounts are floats, with NaN for a missing cell. A label may be made of several columns, and
+    its code is −1 if one is missing. No row is skipped for such a cell.
+
+    `usual_keep` is the bid that stands for a bidder if the study has no `keep`: "lowest" suits
+    procurement.
+    """
+    if keys.keep is not None and keys.bidder is None:
+        raise InputError("`keep` needs `bidder`, to say whose rows are merged.")
+    amounts, labels, ledger = amounts or {}, labels or {}, Ledger()
+    given = {"bid": keys.bid, "auction": keys.auction, "time": keys.time, "date": keys.date}
+    named = spread(given | {"bidder": keys.bidder, **amounts, **labels})
+
+    def lay_out(file: Any, after: int) -> tuple[Layout, dict[str, int]]:
+        layout = named_layout(file, keys, list(named.values()), notices, after)
+        if layout.header is None:
+            layout = below_titles(layout, keys, keys.bid, notices, is_log=True)
+        if (
+            layout.header is None
+            and keys.header is None
+            and has_default_labels(layout.rows[0], indexed=False)
+        ):
+            raise header_doubt(layout.rows[0])
+        places = {key: layout.place(column, key.partition(".")[0]) for key, column in named.items()}
+        for one, other in (("auction", "bid"), ("auction", "bidder"), ("bid", "bidder")):
+            if one in places and places[one] == places.get(other):
+                raise InputError(f"`{one}` and `{other}` name the same column.")
+        return layout, places | filter_places(layout, keys)
+
+    def watches(name: str, column: pa.ChunkedArray) -> bool:
+        return holds_currencies(name, column) or mentions_totals(column)
+
+    with ledger.naming_files(notices):
+        table = read_table(files, keys, Wanted(lay_out, watches), notices, ledger)
+        try:
+            log = _arranged(table, keys, list(amounts), list(labels), usual_keep, notices)
+        except InputError as error:
+            raise InputError(_without_bidders(str(error), table)) from None
+    del table
+    pa.default_memory_pool().release_unused()  # or Arrow keeps it from the replay
+    return log
 
 
-def log_from_frame(frame: pd.DataFrame, keys: LogKeys, notices: list[str]) -> LogRows:
-    """The log in a DataFrame. Messages count its rows from 1."""
-    table = frame_table(frame, {keys.time, keys.date} - set(keys.where))
-    kept = ~np.isin(table.rows, keys.skip_rows)
-    if not kept.all():
-        table = LogTable(table.layout, table.rows[kept], [each[kept] for each in table.columns])
-    return _from_table(table, keys, notices)
+def spread(columns: Mapping[str, Any]) -> dict[str, Column]:
+    """A column for each key. Those of a key of several are `key.1`, `key.2` and so on."""
+    single: dict[str, Column] = {}
+    for key, given in columns.items():
+        if isinstance(given, list | tuple):
+            single |= {f"{key}.{number}": each for number, each in enumerate(given, 1)}
+        elif given is not None:
+            single[key] = given
+    return single
 
 
-def _named(keys: LogKeys) -> dict[str, str | int]:
-    given = {key: getattr(keys, key) for key in ("auction", "bid", "time", "date", "bidder")}
-    return {key: column for key, column in given.items() if column is not None}
+def parts_of(table: Table, key: str) -> list[str]:
+    return [each for each in table.names if re.fullmatch(rf"{re.escape(key)}(\.\d+)?", each)]
 
 
-def _from_table(table: LogTable, keys: LogKeys, notices: list[str]) -> LogRows:
-    used = {key: column_index(table.layout, column, key) for key, column in _named(keys).items()}
-    for one, other in (("auction", "bid"), ("auction", "bidder"), ("bid", "bidder")):
-        if used[one] == used.get(other):
-            raise InputError(f"`{one}` and `{other}` name the same column.")
-    try:
-        return _arranged(table, used, keys, notices)
-    except InputError as error:
-        if "bidder" not in used:
-            raise
-        # A message may quote a cell, and a name may have slipped into any column.
-        names = {repr(cell_text(cell)) for cell in distinct(table.columns[used["bidder"]]).cells}
-        quoted = re.compile(r"""(?<!\w)('(?:[^'\\]|\\.)+'|"[^"]+")""")
-        message = quoted.sub(lambda it: "<a bidder>" if it[0] in names else it[0], str(error))
-        raise InputError(message) from None
+def _without_bidders(message: str, table: Table) -> str:
+    """A message may quote a cell, and a bidder's name may have slipped into any column."""
+    if "bidder" not in table.names:
+        return message
+    names = set(map(cell_text, table.distinct("bidder").cells))
+    quoted = re.compile(r"""(?<!\w)('(?:[^'\\]|\\.)+'|"[^"]+")""")
+    hidden = {*map(repr, names), *(f'"{name}"' for name in names)}
+    return quoted.sub(lambda it: "<a bidder>" if it[0] in hidden else it[0], message)
 
 
-def _arranged(table: LogTable, used: dict[str, int], keys: LogKeys, notices: list[str]) -> LogRows:
-    kept, cells = bid_rows(table, used, keys.where, keys.decimal, keys.totals, notices)
-    rows = table.rows[kept]
-    bids = read_amounts(table, used["bid"], kept, keys.decimal)
+def _arranged(
+    whole: Table,
+    keys: LogKeys,
+    amounts: list[str],
+    labels: list[str],
+    usual_keep: str,
+    notices: list[str],
+) -> LogRows:
+    auction = parts_of(whole, "auction")
+    matched = matching(whole, notices)
+    table = only_bids(matched, keys, ["bid"], auction, notices)
+    bids = read_amounts(table, "bid")
     if (bids < 0).any():
         raise InputError(
-            f"row {rows[bids < 0][0]}: the bid {bids[bids < 0][0]:g} is negative. "
-            "Correct it, or list the row in `skip_rows`."
+            f"row {table.rows[bids < 0][0]}: the bid {bids[bids < 0][0]:g} is negative. Correct "
+            "it, list the row in `skip_rows`, or if it stands for none, set "
+            f"missing = [{bids[bids < 0][0]:g}]."
         )
-    auctions = _without_notes(read_labels(cells["auction"], rows), bids)
-    _require_filled_down(auctions, bids, rows)
-    times = {}
-    for key in ("date", "time"):
-        if key in used:
-            with located(key):
-                times[key] = read_times(
-                    table, used[key], kept, keys.decimal, keys.day_first, notices
-                )
-    sort_keys = [times["time"].values] if "time" in times else []
-    if len(times) == 2 and times["time"].of_day and not times["date"].of_day:
-        sort_keys.append(_dates_of_rows(auctions, times["date"].values))
-    complete = (auctions.codes >= 0) & ~np.isnan(bids)
-    valid = int(complete.sum())
-    for each in sort_keys:
-        complete &= ~np.isnan(each)
-    if not complete.any():
-        raise InputError(f"no row has a cell in each of `{'`, `'.join(used)}`. Check these keys.")
-    if not complete.all():
-        notices.append(f"skipped {counted(int((~complete).sum()), 'row')} with a missing cell.")
-    if untimed := valid - int(complete.sum()):
-        notices.append(f"{untimed:,} of those lacked only a time. Without `time` they would count.")
-
-    running = np.arange(len(auctions.names))
-    if "date" in times:
-        running = np.argsort(_opening_dates(auctions, times["date"].values, rows), kind="stable")
-    place = np.argsort(running)[auctions.codes]
-    order = np.flatnonzero(complete)
-    order = order[_stable_order(place[order])]
-    place = place[order]
-    for each in sort_keys:
-        # Complex numbers sort by their real part first, so these are almost in order already.
-        order = order[np.argsort(place + 1j * each[order], kind="stable")]
-    if "time" in times and not times["time"].of_day:
-        notices += order_notices(place, times["time"].values[order], dated=times["time"].dated)
-    bids = bids[order] + 0.0  # which turns −0 into 0
-    if "bidder" in used:
-        bidders = read_labels(cells["bidder"], rows).codes[order]
-        place, bids = _one_bid_each(place, bidders, bids, notices)
-    labels = np.array(auctions.names, dtype=object)[running].tolist()
-    sizes = np.bincount(place, minlength=len(labels))
-    if len(empty := np.flatnonzero(sizes == 0)):
+    # The rows of an emptied auction give it its place and its date, and no bid.
+    emptied, listed, real = _emptied(whole, matched, auction), table, None
+    if emptied.any() and keys.emptied == "unsold":
+        is_real = np.isin(whole.rows, table.rows)
+        listed, real = whole.view(is_real | emptied), is_real[is_real | emptied]
+        bids, kept_bids = np.full(len(listed), np.nan), bids
+        bids[real] = kept_bids
+    elif emptied.any() and keys.emptied is None:
+        notices.append(
+            f"`where` left {counted(whole.ledger.emptied, 'auction')} with no row, and so out of "
+            'the replay. To count such auctions as selling nothing, set emptied = "unsold".'
+        )
+    auctions = _auctions(listed, auction, bids, notices)
+    order, place, running = arrival_order(listed, auctions, bids, real, notices)
+    table.ledger.skip(MISSING_CELL, len(table) - len(order))
+    names = auctions.names if running is None else Names(auctions.names.texts.take(running))
+    del auctions
+    bids = bids[order]
+    bids += 0.0  # which turns −0 into 0
+    if real is not None:
+        order = (np.cumsum(real) - 1)[order]
+    if keys.bidder is not None:
+        bidders = read_labels(table, ["bidder"], none_is_a_name=False)
+        note_case(bidders, table.rows, "bidder", notices)
+        kept = one_bid_each(place, bidders.codes[order], bids, keys.keep, usual_keep, notices)
+        table.ledger.skip(MERGED, len(order) - len(kept))
+        order, place, bids = order[kept], place[kept], bids[kept]
+    start = np.searchsorted(place, np.arange(len(names) + 1, dtype=place.dtype))
+    del place
+    if len(empty := np.flatnonzero(np.diff(start) == 0)):
         notices.append(
             f"{counted(len(empty), 'auction')} had no valid bid and can sell nothing; "
-            f"the first is {labels[empty[0]]!r}."
+            f"the first is {names[empty[0]]!r}."
         )
-    return LogRows(labels, np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64), bids)
+    log = LogRows(names, start, bids, table.rows[order], {}, {}, table.ledger)
+    for key in amounts:
+        with located(key):
+            log.amounts[key] = read_amounts(table, key)[order]
+    for key in labels:
+        with located(key):
+            found = read_labels(table, parts_of(table, key))
+        found = Labels(found.codes[order], found.names)
+        log.labelled[key] = found.keeping(found.among(found.codes >= 0))
+    log.ledger.require_balance(len(bids))
+    return log
 
 
-def _stable_order(ranks: Ints) -> Ints:
-    """A stable argsort, several times faster than NumPy's, since each rank carries its position."""
-    if (ranks[:-1] <= ranks[1:]).all():
-        return np.arange(len(ranks))
-    bits = len(ranks).bit_length()
-    return np.sort(ranks << bits | np.arange(len(ranks))) & ((1 << bits) - 1)
+def _emptied(whole: Table, matched: Table, auction: list[str]) -> Flags:
+    """The rows of the auctions that `where` left with none. The ledger counts those auctions."""
+    if len(matched) == len(whole):
+        return np.zeros(0, np.bool_)
+    auctions = read_labels(whole, auction, checked=False)
+    telling = [key for key in whole.names if key == "bid" or key.startswith(WHERE)]
+    is_note = np.all([gaps(whole, key) for key in telling], axis=0)
+    is_summary = flags(pc.is_in(pc.utf8_lower(auctions.names.texts), pa.array(SUMMARIES)))
+    kept = auctions.among(np.isin(whole.rows, matched.rows))
+    emptied = auctions.among(~is_note) & ~kept & ~is_summary
+    whole.ledger.emptied = int(emptied.sum())
+    return np.append(emptied, False)[auctions.codes]
 
 
-def _without_notes(auctions: Labels, bids: Floats) -> Labels:
-    """Where auctions are numbered, words with no bid are a note, not an auction with no bids."""
-    sold = np.zeros(len(auctions.names) + 1, np.bool_)
-    sold[auctions.codes[~np.isnan(bids)]] = True
-    if sold[:-1].all():
-        return auctions
-    real = np.array([name.isdecimal() for name in auctions.names] + [False])
-    if not real[:-1][sold[:-1]].all():
-        return auctions
-    codes = np.where(real, np.cumsum(real) - 1, -1)[auctions.codes]
-    return Labels(codes, [name for name in auctions.names if name.isdecimal()])
-
-
-def _require_filled_down(auctions: Labels, bids: Floats, rows: Ints) -> None:
-    """Merged cells reach a text file as one label with empty cells below it."""
-    orphans = (auctions.codes < 0) & ~np.isnan(bids)
+def _auctions(table: Table, keys: list[str], bids: Floats, notices: list[str]) -> Labels:
+    auctions, has_bid = read_labels(table, keys), ~np.isnan(bids)
+    numbered = flags(pc.ascii_is_decimal(auctions.names.texts))
+    if not numbered.all():
+        if numbered[auctions.among(has_bid)].all():  # then words with no bid are a note
+            auctions = auctions.keeping(numbered)
+        note_case(auctions, table.rows, "auction", notices)
+        texts = auctions.names.texts
+        for name in texts.filter(pc.is_in(pc.utf8_lower(texts), pa.array(MISSING))).to_pylist():
+            notices.append(
+                f'{name!r} was read as an auction. If it is none, set missing = ["{name}"].'
+            )
+    # Merged cells reach a text file as one label with empty cells below it.
+    orphans = (auctions.codes < 0) & has_bid
     if orphans.sum() > 1 and 0 < (auctions.codes >= 0).sum() == len(auctions.names):
         raise InputError(
-            f"row {rows[orphans][0]} has a bid but no auction, and each auction is named only "
-            "once. Fill the column `auction` down, so that every row names its auction."
+            f"row {table.rows[orphans][0]} has a bid but no auction, and each auction is named "
+            "only once. Fill the column `auction` down, so that every row names its auction."
         )
-
-
-def _earliest(auctions: Labels, dates: Floats) -> Floats:
-    """Each auction's first date, and then that of the rows with no auction."""
-    earliest = np.full(len(auctions.names) + 1, np.nan)
-    np.fmin.at(earliest, auctions.codes, dates)
-    return earliest
-
-
-def _dates_of_rows(auctions: Labels, dates: Floats) -> Floats:
-    """An auction may run past midnight. A row with no date has its auction's first."""
-    return np.where(np.isnan(dates), _earliest(auctions, dates)[auctions.codes], dates)
-
-
-def _opening_dates(auctions: Labels, dates: Floats, rows: Ints) -> Floats:
-    earliest = _earliest(auctions, dates)[:-1]
-    if len(undated := np.flatnonzero(np.isnan(earliest))):
-        raise InputError(
-            f"row {rows[auctions.codes == undated[0]][0]}: the auction "
-            f"{auctions.names[undated[0]]!r} has no date. Give it one, or leave out `date`."
-        )
-    return earliest
-
-
-def _one_bid_each(
-    auction: Ints, bidder: Ints, bids: Floats, notices: list[str]
-) -> tuple[Ints, Floats]:
-    """Each bidder's highest bid in an auction, in the place of the first."""
-    if nameless := int((bidder < 0).sum()):
-        notices.append(f"{counted(nameless, 'row')} with no bidder each counted as a new bidder.")
-    by_pair = _stable_order(bidder + 1)
-    who, where = bidder[by_pair], auction[by_pair]
-    starts = np.flatnonzero(
-        (who < 0) | (np.diff(who, prepend=-1) | np.diff(where, prepend=-1) != 0)
-    )
-    highest = np.full(len(bids), np.nan)
-    highest[by_pair[starts]] = np.maximum.reduceat(bids[by_pair], starts)
-    first = ~np.isnan(highest)
-    return auction[first], highest[first]
+    return auctions

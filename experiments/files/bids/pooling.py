@@ -2,45 +2,87 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 
+from agents.support.compiled import Floats
 from agents.support.errors import InputError
-from experiments.files.tables.columns import cell_text, where_example
 from experiments.files.tables.numbers import Cell, is_missing
+from experiments.files.tables.rows import cell_text
+from experiments.files.tables.table import Table, distinct
+from experiments.files.tables.where import where_example
 
 _CODES = re.compile(
     "AED|ARS|AUD|BDT|BGN|BRL|BTC|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|ETH|EUR|GBP|HKD|HUF|IDR|ILS|INR"
     "|ISK|JPY|KES|KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY"
     "|TWD|UAH|USD|VND|ZAR|KR|ZŁ|EURO|DOLLAR|POUND|YEN"
+    "|WETH|WBTC|USDC|USDT|BUSD|DAI|SOL|BNB|MATIC|WMATIC|AVAX|XTZ|MANA|SAND|APE"
 )
 _ALIASES = {"$": "USD", "US$": "USD", "DOLLAR": "USD", "€": "EUR", "EURO": "EUR", "£": "GBP",
-            "POUND": "GBP", "YEN": "JPY", "RMB": "CNY", "₹": "INR"}  # fmt: skip
+            "POUND": "GBP", "YEN": "JPY", "RMB": "CNY", "₹": "INR", "WETH": "ETH"}  # fmt: skip
 _CURRENCY_COLUMN = re.compile(
-    r"(?i)(\w+[ _-]?)?(currency|ccy|währung|waehrung|devise|moneda|moeda|valuta|waluta|валюта)"
-    r"([ _-]?(code|id|name))?"
+    r"(?i)(?:[\w.]+\.)?(?P<qualifier>\w+?[ _-]?)??(currency|ccy|währung"
+    r"|waehrung|devise|moneda|moeda|valuta|waluta|валюта|(?P<token>payment[ _-]?(token|asset)))"
+    r"([ _.-]?(code|id|name|symbol|address))?"
 )
 _MOST_GOODS = 20
 
 
-def require_one_currency(name: str, distinct: Collection[Cell], bid_name: str) -> None:
-    """Refuse a column that names several currencies, unless the bids' own name has one."""
-    if len(distinct) > 200 or any(map(_is_currency, re.split(r"[\s_()\[\]-]+", bid_name.upper()))):
+def require_one_currency(table: Table, bid: str, others: Sequence[str]) -> None:
+    """Refuse several currencies in one of the `others`, unless the bids have their own."""
+    words = _words(table.names[bid])
+    if any(_is_currency(word.upper()) for word in words):
         return
-    written = {cell_text(cell).upper(): cell for cell in distinct if not is_missing(cell)}
+    own = _own_currency(table, words)
+    for key in (key for key in others if not own or key in own):
+        name = table.names[key]
+        if len(cells := _currencies(name, table.columns[key])) > 1:
+            raise InputError(
+                f"the column {name!r} has several currencies: "
+                f"{', '.join(map(cell_text, cells[:6]))}. Convert the bids, or pick one currency "
+                f"with `where`: {where_example(name, cells[0])}."
+            )
+
+
+def holds_currencies(name: str, column: pa.ChunkedArray) -> bool:
+    return bool(_CURRENCY_COLUMN.fullmatch(name) or _currencies(name, column))
+
+
+def _own_currency(table: Table, bid_words: set[str]) -> list[str]:
+    """The column named after the bids, as `bid_currency` is, or else the plain `currency`."""
+    named, plain = [], []
+    for key, name in table.names.items():
+        found = _CURRENCY_COLUMN.fullmatch(name)
+        if found and _currencies(name, table.columns[key]):
+            qualifier = _words(found["qualifier"] or "")
+            if qualifier and qualifier <= bid_words:
+                named.append(key)
+            elif not qualifier and not found["token"]:
+                plain.append(key)
+    return named or plain
+
+
+def _words(name: str) -> set[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return set(re.split(r"[\s_.()\[\]-]+", spaced.casefold())) - {""}
+
+
+def _currencies(name: str, column: pa.ChunkedArray) -> list[Cell]:
+    """A cell for each currency in the column, if it is a column of currencies."""
+    is_named = _CURRENCY_COLUMN.fullmatch(name)
+    if not is_named and not all(map(_may_be_currency, distinct(column[:200]).cells)):
+        return []
+    cells = distinct(column).cells
+    written = {cell_text(cell).upper(): cell for cell in cells if not is_missing(cell)}
     found = {_ALIASES.get(text, text): cell for text, cell in written.items()}
-    if len(found) > 1 and (names_currencies(name) or all(map(_is_currency, found))):
-        cells = list(found.values())
-        raise InputError(
-            f"the column {name!r} has several currencies: {', '.join(map(cell_text, cells[:6]))}. "
-            f"Convert the bids, or pick one currency with `where`: {where_example(name, cells[0])}."
-        )
+    is_of_currencies = len(cells) <= 200 and (is_named or all(map(_is_currency, found)))
+    return list(found.values()) if is_of_currencies else []
 
 
-def names_currencies(name: str) -> bool:
-    return bool(_CURRENCY_COLUMN.fullmatch(name))
+def _may_be_currency(cell: Cell) -> bool:
+    return is_missing(cell) or _is_currency(cell_text(cell).upper())
 
 
 def _is_currency(text: str) -> bool:
@@ -48,28 +90,34 @@ def _is_currency(text: str) -> bool:
     return has_sign or bool(_CODES.fullmatch(text))
 
 
-def unlike_goods(
-    name: str, cells: Sequence[Cell], bids: Sequence[float], weights: Sequence[float]
-) -> list[str]:
+def unlike_goods(table: Table, key: str, bids: Floats, weights: Floats) -> list[str]:
     """A notice if a few labels explain a fifth of the variance, and chance would not."""
-    counts = Counter(cells)
-    spare = len(cells) - len(counts)
-    if not 2 <= len(counts) <= min(_MOST_GOODS, spare) or not 0 < max(bids) * sum(weights) < 1e300:
+    if not has_few_labels(table.columns[key]):
+        return []
+    group, cells = table.distinct(key)
+    kinds, spare = len(cells), len(group) - len(cells)
+    if not 2 <= kinds <= min(_MOST_GOODS, spare):
+        return []
+    if not 0 < float(bids.max()) * float(weights.sum()) < 1e300:
         return []
     from scipy.special import fdtrc
 
-    number = {cell: index for index, cell in enumerate(counts)}
-    group = np.array([number[cell] for cell in cells])
-    mass, values = np.array(weights) / sum(weights), np.array(bids) / max(map(abs, bids))
+    mass, values = weights / weights.sum(), bids / np.abs(bids).max()
     gaps = values - mass @ values
     if (variance := mass @ gaps**2) < 1e-20:
         return []
     between = np.bincount(group, mass * gaps) ** 2 / np.maximum(np.bincount(group, mass), 1e-300)
     share = min(float(between.sum() / variance), 1 - 1e-12)
-    chance = fdtrc(len(counts) - 1, spare, share / (1 - share) * spare / (len(counts) - 1))
+    chance = fdtrc(kinds - 1, spare, share / (1 - share) * spare / (kinds - 1))
     if share < 0.2 or chance > 0.01:
         return []
+    name, commonest = table.names[key], cells[np.argmax(np.bincount(group))]
     return [
         f"the column {name!r} explains {share:.0%} of the variance of the bids, so unlike goods "
-        f"may be pooled. To take one, set {where_example(name, counts.most_common(1)[0][0])}."
+        f"may be pooled. To take one, set {where_example(name, commonest)}."
     ]
+
+
+def has_few_labels(column: pa.ChunkedArray) -> bool:
+    """Judged by its start."""
+    return len(distinct(column[:2_000]).cells) <= _MOST_GOODS

@@ -1,123 +1,123 @@
-"""The rows of a log that are bids: those that `where` keeps, in one currency, without totals."""
+"""What files of bids and logs share: which rows are bids, and one bid for each bidder."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 import numpy as np
+import pyarrow.compute as pc
+from pydantic import BeforeValidator
 
-from agents.support.compiled import Ints
-from agents.support.errors import InputError
+from agents.support.compiled import Floats, Ints
+from agents.support.errors import InputError, counted
 from experiments.files.bids.pooling import require_one_currency
-from experiments.files.bids.totals import (
-    FOOTER_ROWS,
-    SUBTOTALS,
-    SUMMARIES,
-    adds_up,
-    is_one_of,
-    not_a_bid,
-    says_total,
-    skipped_total,
-)
-from experiments.files.tables.cells import read_amounts
-from experiments.files.tables.columns import (
-    accepted_cells,
-    column_index,
-    column_name,
-    unlabelled_notice,
-)
-from experiments.files.tables.numbers import UNCALCULATED, Cell, is_missing, require_result
-from experiments.files.tables.table import Distinct, LogTable, distinct
+from experiments.files.bids.totals import without_totals
+from experiments.files.schema import one_of
+from experiments.files.tables.cells import Labels
+from experiments.files.tables.keys import Column, TableKeys
+from experiments.files.tables.numbers import ROW_FOR_EACH
+from experiments.files.tables.sections import WHERE
+from experiments.files.tables.table import Codes, Table
+
+MERGED = "merged into the bidder's bid"
+_NEVER_CURRENCIES = ("auction", "bidder", "time", "date")
 
 
-def bid_rows(
-    table: LogTable,
-    used: Mapping[str, int],
-    where: Mapping[str, object],
-    decimal: str | None,
-    totals: bool | None,
+def _one_column(given: object) -> object:
+    if isinstance(given, list | tuple):
+        raise InputError(f"give one column. {ROW_FOR_EACH}")
+    return given
+
+
+BidColumn = Annotated[Column, BeforeValidator(_one_column)]
+Keep = Annotated[str, one_of(("highest", "lowest", "first", "last"), "choice")]
+
+
+class SelectionKeys(TableKeys):
+    totals: bool | None = None
+
+
+def only_bids(
+    table: Table,
+    keys: SelectionKeys,
+    sums: Sequence[str],
+    auction: Sequence[str],
     notices: list[str],
-) -> tuple[Ints, dict[str, Distinct]]:
-    """The positions of these rows, and their cells for `auction` and any `bidder`."""
-    filters = {column_index(table.layout, name, "where"): name for name in where}
-    kept = np.arange(len(table.rows))
-    for column, name in filters.items():
-        kept = _matching(table, kept, column, name, where[name], notices)
-    if not len(kept):
-        raise InputError("no row is left. Check `where` and `skip_rows`.")
-    texts = [c for c, values in enumerate(table.columns) if values.dtype == object]
-    texts = [column for column in texts if column not in filters and column != used["bid"]]
-    if totals is not False:
-        kept = _without_total(table, kept, used, texts, decimal, notices)
-    labels = {used[key]: key for key in ("auction", "bidder") if key in used}
-    cells = {}
-    for column in sorted({*labels, *(set(texts) - set(used.values()))}):
-        found = distinct(table.columns[column][kept])
-        if column in labels:
-            cells[labels[column]] = found
-        else:
-            names = (column_name(table.layout, each) for each in (column, used["bid"]))
-            require_one_currency(next(names), found.cells, next(names))
-        if totals is not False and column in texts:
-            _refuse_subtotals(found, table.rows[kept], labels.get(column) == "auction")
-    return kept, cells
+) -> Table:
+    """The rows without totals, in one currency. `sums` are the keys of the bids and weights."""
+    others = other_columns(table, sums)
+    if keys.totals is not False:
+        table = without_totals(table, sums, others, auction, notices)
+    watched = [key for key in others if key.partition(".")[0] not in _NEVER_CURRENCIES]
+    require_one_currency(table, sums[0], watched)
+    return table
 
 
-def _matching(
-    table: LogTable, kept: Ints, column: int, name: str, wanted: object, notices: list[str]
+def other_columns(table: Table, sums: Sequence[str]) -> list[str]:
+    """What `where` asked for is never a sign of anything wrong."""
+    taken = {name for key, name in table.names.items() if key in sums or key.startswith(WHERE)}
+    return [key for key, name in table.names.items() if name not in taken]
+
+
+def stable_order(ranks: Codes) -> Ints:
+    """A stable argsort, several times faster than NumPy's, since each rank carries its position."""
+    order = np.arange(len(ranks))
+    if (ranks[:-1] <= ranks[1:]).all():
+        return order
+    bits = len(ranks).bit_length()
+    for start in range(0, len(ranks), 1 << 20):  # in parts, to spare memory
+        order[start : start + (1 << 20)] |= (
+            ranks[start : start + (1 << 20)].astype(np.int64) << bits
+        )
+    order.sort()
+    order &= (1 << bits) - 1
+    return order
+
+
+def one_bid_each(
+    auction: Codes, bidder: Codes, bids: Floats, keep: str | None, usual: str, notices: list[str]
 ) -> Ints:
-    found = distinct(table.columns[column][kept])
-    if UNCALCULATED in found.cells:
-        row = table.rows[kept][found.codes == found.cells.index(UNCALCULATED)][0]
-        require_result(row, UNCALCULATED)
-    accepted = accepted_cells(set(found.cells), name, wanted)
-    if "" in found.cells and "" not in accepted:
-        empty = found.where([cell == "" for cell in found.cells])
-        notices.append(unlabelled_notice(int(empty.sum()), name))
-    return kept[found.where([cell in accepted for cell in found.cells])]
+    """The position of the bid that stands for each bidder of each auction, as they first came.
+
+    Rows are in the order of arrival. Without `keep` the `usual` one is kept, and a notice says if
+    any bidder later went back on it.
+    """
+    if nameless := int((bidder < 0).sum()):
+        notices.append(f"{counted(nameless, 'row')} with no bidder each counted as a new bidder.")
+    order = stable_order(auction)
+    order = order[stable_order(bidder[order] + 1)]
+    who, where, amounts = bidder[order], auction[order], bids[order]
+    is_new = (who < 0) | (np.diff(who, prepend=-1) != 0) | (np.diff(where, prepend=-1) != 0)
+    starts = np.flatnonzero(is_new)
+    ends = np.append(starts[1:], len(order)) - 1
+    chosen: Any = starts if keep == "first" else ends
+    if keep not in ("first", "last"):
+        best = (np.maximum if (keep or usual) == "highest" else np.minimum).reduceat(
+            amounts, starts
+        )
+        reaching = np.flatnonzero(amounts == np.repeat(best, ends - starts + 1))
+        chosen = reaching[np.searchsorted(reaching, starts)]
+    if merged := len(order) - len(starts):
+        notices.append(f"merged {counted(merged, 'row')} into their bidder's {keep or usual} bid.")
+    if keep is None and (changed := int((amounts[chosen] != amounts[ends]).sum())):
+        notices.append(
+            f"{counted(changed, 'bid')} {'was' if changed == 1 else 'were'} later "
+            f"{'lowered' if usual == 'highest' else 'raised'}, and the {usual} was kept. For the "
+            f'latest, set keep = "last". keep = "{usual}" silences this.'
+        )
+    return np.asarray(order[chosen[np.argsort(order[starts])]])
 
 
-def _without_total(
-    table: LogTable,
-    kept: Ints,
-    used: Mapping[str, int],
-    texts: list[int],
-    decimal: str | None,
-    notices: list[str],
-) -> Ints:
-    """Drop a last row that is the sum of the others, and refuse other summaries at the foot."""
-
-    def cell(position: int, column: int) -> Cell:
-        return distinct(table.columns[column][position : position + 1]).cells[0]
-
-    last = int(kept[-1])
-    marked = any(says_total(cell(last, column)) for column in texts)
-    if len(kept) > 1 and (marked or is_missing(cell(last, used["auction"]))):
-        is_total = cell(last, used["bid"]) == UNCALCULATED
-        if not is_total:
-            bids = read_amounts(table, used["bid"], kept, decimal)
-            # In an auction that has rows above, one equal bid is no sum.
-            twin = cell(last, used["auction"]) == cell(int(kept[-2]), used["auction"])
-            is_total = adds_up(bids[-1], np.nansum(bids[:-1])) and not (twin and len(kept) == 2)
-        if is_total:
-            notices.append(skipped_total(table.rows[last]))
-            kept = kept[:-1]
-    for position in kept[-FOOTER_ROWS:].tolist():
-        for column in texts:
-            if column != used.get("bidder") and is_one_of(cell(position, column), SUMMARIES):
-                raise not_a_bid(table.rows[position], cell(position, column))
-    return kept
-
-
-def _refuse_subtotals(column: Distinct, rows: Ints, is_auction: bool) -> None:
-    """Among auctions, "17 Total" is what a spreadsheet calls the subtotal of auction 17."""
-    joined = "\0".join(map(str, column.cells)).casefold()
-    if "total" not in joined and "summe" not in joined:
+def note_case(labels: Labels, rows: Codes, what: str, notices: list[str]) -> None:
+    """Names that differ only in case, as a wallet's address may. They are given by their rows."""
+    folded = pc.utf8_lower(labels.names.texts)
+    if folded.equals(labels.names.texts):
         return
-    known = set(column.cells) - {""} if is_auction else set()
-    marks = [
-        is_one_of(cell, SUBTOTALS | {"total"} if is_auction else SUBTOTALS)
-        or (says_total(str(cell).rpartition(" ")[2]) and str(cell).rpartition(" ")[0] in known)
-        for cell in column.cells
-    ]
-    if any(marks):
-        position = int(np.argmax(column.where(marks)))
-        raise not_a_bid(rows[position], column.cells[column.codes[position]])
+    groups = np.asarray(folded.dictionary_encode().indices)
+    if len(shared := np.flatnonzero(np.bincount(groups) > 1)):
+        one, other = (
+            rows[np.argmax(labels.codes == c)] for c in np.flatnonzero(groups == shared[0])[:2]
+        )
+        notices.append(
+            f"the {what}s of row {one} and row {other} differ only in letter case, and were read "
+            f"as two ({counted(len(shared), 'such name')} in all). If they are one, spell it alike."
+        )

@@ -1,17 +1,24 @@
 """Rows that add up the bids above them, and so are not bids."""
 
-import itertools
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError
+from experiments.files.tables.cells import gaps, read_amounts
 from experiments.files.tables.numbers import UNCALCULATED, Cell, is_missing
-from experiments.files.tables.rows import Row
+from experiments.files.tables.rows import cell_text
+from experiments.files.tables.table import Table, distinct, flags, is_text
 
 SUBTOTALS = {"subtotal", "sub-total", "grand total", "zwischensumme", "sous-total"}
 SUMMARIES = SUBTOTALS | {"total", "totals", "sum", "average", "mean"}
-FOOTER_ROWS = 5
+_FOOTER_ROWS = 5
+_SUBTOTAL_WORD = "(?i)(total|summe|ergebnis|totale|totaal)"
 _TOTAL = re.compile(
     r"\b(?:(?:sub)?tota+l(?:s|e|t|es|en)?|totaux|sum|sums|summ[ae]|somm?[ae]|som|suma|overall|all"
     r"|(?:ins)?gesamt\w*|(?:end|zwischen)summe|(?:gesamt)?ergebnis|eindtotaal|razem|ogółem|celkem"
@@ -29,83 +36,120 @@ def is_one_of(cell: Cell, words: Collection[str]) -> bool:
     return isinstance(cell, str) and cell.casefold().rstrip(":") in words
 
 
-def adds_up(total: float, exact: float) -> bool:
-    """A total may be rounded to the cent."""
+def without_totals(
+    table: Table,
+    sums: Sequence[str],
+    marks: Sequence[str],
+    auction: Sequence[str],
+    notices: list[str],
+) -> Table:
+    """Drop a last row that is the sum of the others, and refuse any other summary.
+
+    `sums` are the keys of the bids and any weights, and `marks` those of the columns in which a
+    word may mark a total. `auction` has the keys that name a row's auction, in a log.
+    """
+    marked = any(says_total(table.cell(-1, key)) for key in marks)
+    unnamed = any(is_missing(table.cell(-1, key)) for key in auction)
+    if len(table) > 1 and (marked or unnamed) and table.cell(-1, sums[0]) == UNCALCULATED:
+        return without_totals(_without_last(table, notices), sums, marks, auction, notices)
+    if not auction:
+        is_total = _is_total_of_bids(table, sums, marks, marked, notices)
+    else:
+        # In an auction that has rows above, one equal bid is no sum.
+        twins = len(table) == 2 and all(table.cell(0, k) == table.cell(1, k) for k in auction)
+        is_total = (marked or unnamed) and not twins and _adds_up(read_amounts(table, sums[0]))
+    if is_total:
+        table = _without_last(table, notices)
+    for key in marks:
+        _refuse_summaries(table, key, sums[0], auction)
+    return table
+
+
+def mentions_totals(column: pa.ChunkedArray) -> bool:
+    """Whether any cell may mark a subtotal."""
+    if not is_text(column):
+        return bool(pa.types.is_nested(column.type))
+    words = column.filter(~flags(pc.ascii_is_decimal(column)))
+    return bool(pc.any(pc.match_substring_regex(words, _SUBTOTAL_WORD)).as_py())
+
+
+def _adds_up(amounts: Floats) -> bool:
+    """Whether the last is the sum of the others, perhaps rounded to the cent."""
+    total, exact = float(amounts[-1]), float(np.nansum(amounts[:-1]))
     return total > 0 and (math.isclose(total, exact) or (total >= 1 and total == round(exact, 2)))
 
 
-def skipped_total(row: int) -> str:
-    return f"skipped row {row}, the total of the rows above. If it is a bid, set totals = false."
-
-
-def not_a_bid(row: int, mark: Cell) -> InputError:
-    return InputError(
-        f"row {row} is marked {mark!r}, so it is not a bid. Delete it, or list it in "
-        "`skip_rows`. If it is a bid, set totals = false."
+def _without_last(table: Table, notices: list[str]) -> Table:
+    notices.append(
+        f"skipped row {table.rows[-1]}, the total of the rows above. "
+        "If it is a bid, set totals = false."
     )
+    return table.without(table.rows == table.rows[-1], "total")
 
 
-def without_total(
-    rows: list[Row],
-    columns: Sequence[int],
-    filtered: Collection[int],
-    numbers: Callable[[list[Row], int], list[float]],
-    notices: list[str],
-) -> list[Row]:
-    """Drop a last row that is the sum of the others, and refuse any other summary.
-
-    `columns` hold the bids and any weights. What `where` asked for in the `filtered` columns is
-    never a mark.
-    """
-    width = max(len(row.cells) for row in rows)
-    others = [each for each in range(width) if each not in columns and each not in filtered]
-    *above, last = rows
-    marked = any(says_total(last.cell(column)) for column in others)
-    if above and marked and last.cell(columns[0]) == UNCALCULATED:
-        notices.append(skipped_total(last.number))
-        return without_total(above, columns, filtered, numbers, notices)
-    values = [numbers(rows, column) for column in columns]
-    sums = [adds_up(each[-1], sum(each[:-1])) for each in values]
-    labelled = [c for c in others if any(not is_missing(row.cell(c)) for row in above)]
-    bare = all(is_missing(last.cell(c)) or _is_sum(rows, c, numbers) for c in labelled if sums[0])
-    # With no label to go by, 10, 20, 30 is more likely three bids than two and their total.
-    parts = sum(bid > 0 for bid in values[0][:-1])
-    lacks_label = any(is_missing(last.cell(column)) for column in labelled)
-    if (marked and any(sums)) or (all(sums) and bare and parts >= (2 if lacks_label else 3)):
-        notices.append(skipped_total(last.number))
-        rows = above
-    elif all(sums) and parts >= 3:
+def _is_total_of_bids(
+    table: Table, sums: Sequence[str], marks: Sequence[str], marked: bool, notices: list[str]
+) -> bool:
+    """With no label to go by, 10, 20, 30 is more likely three bids than two and their total."""
+    amounts = [read_amounts(table, key) for key in sums]
+    if marked and any(map(_adds_up, amounts)):
+        return True
+    if not all(map(_adds_up, amounts)):
+        return False
+    labelled = [key for key in marks if not gaps(table, key, amounts=False)[:-1].all()]
+    filled = [key for key in labelled if not is_missing(table.cell(-1, key))]
+    parts = int((amounts[0][:-1] > 0).sum())
+    if all(_is_summed(table, key) for key in filled) and parts >= (3 if filled == labelled else 2):
+        return True
+    if parts >= 3:
         notices.append(
-            f"row {last.number} equals the sum of the rows above, and was read as a bid. "
+            f"row {table.rows[-1]} equals the sum of the rows above, and was read as a bid. "
             "If it is a total, list it in `skip_rows`."
         )
-    _refuse_summaries(rows, others, values[0])
-    return rows
+    return False
 
 
-def _is_sum(rows: list[Row], column: int, numbers: Callable[[list[Row], int], list[float]]) -> bool:
+def _is_summed(table: Table, key: str) -> bool:
     try:
-        *parts, total = numbers(rows, column)
+        amounts = read_amounts(table, key)
     except InputError:
         return False
-    return len(parts) > 2 and adds_up(total, sum(parts))
+    return len(amounts) > 3 and not np.isnan(amounts).any() and _adds_up(amounts)
 
 
-def _refuse_summaries(rows: list[Row], columns: list[int], bids: list[float]) -> None:
-    """Some words always mark a summary. Others do if the row adds up a run of rows above it."""
-    suspects = set(filter(says_total, {row.cell(column) for row in rows for column in columns}))
-    running = [round(each, 4) for each in itertools.accumulate(bids, initial=0.0)]
-    reached: set[float] = set()
-    for index, row in enumerate(rows):
-        words = SUMMARIES if index >= len(rows) - FOOTER_ROWS else SUBTOTALS
-        for column in columns:
-            cell = row.cell(column)
-            ends_run = (
-                cell in suspects
-                and round(running[index] - bids[index], 4) in reached
-                and cell != rows[index - 1].cell(column)
-                and re.search(r"(?i)(total|summe|ergebnis|totale|totaal):?$", str(cell))
+def _refuse_summaries(table: Table, key: str, bid: str, auction: Sequence[str]) -> None:
+    """Some words always mark a summary, and more do at the foot. Others need a further sign."""
+    refused = np.zeros(len(table), np.bool_)
+    if key != "bidder":
+        foot = distinct(table.columns[key][-_FOOTER_ROWS:])
+        refused[-_FOOTER_ROWS:] = foot.where(lambda cell: is_one_of(cell, SUMMARIES))
+    if mentions_totals(table.columns[key]):
+        found = table.distinct(key)
+        refused |= found.where(lambda cell: is_one_of(cell, SUBTOTALS))
+        if key in auction:
+            known = set(map(cell_text, found.cells)) - {""}
+            refused |= found.where(lambda cell: _totals_an_auction(cell, known))
+        elif not auction:
+            named = found.where(
+                lambda c: says_total(c) and re.search(_SUBTOTAL_WORD + ":?$", str(c))
             )
-            if is_one_of(cell, words) or (ends_run and bids[index] > 0):
-                raise not_a_bid(row.number, cell)
-        reached.add(running[index])
+            refused |= named & (found.codes != np.roll(found.codes, 1)) & _ends_a_run(table, bid)
+    if refused.any():
+        position = int(np.argmax(refused))
+        raise InputError(
+            f"row {table.rows[position]} is marked {table.cell(position, key)!r}, so it is not a "
+            "bid. Delete it, or list it in `skip_rows`. If it is a bid, set totals = false."
+        )
+
+
+def _totals_an_auction(cell: Cell, auctions: set[str]) -> bool:
+    """A spreadsheet calls the subtotal of auction 17 "17 Total"."""
+    name, _, word = str(cell).rpartition(" ")
+    return is_one_of(cell, {"total"}) or (says_total(word) and name in auctions)
+
+
+def _ends_a_run(table: Table, bid: str) -> Flags:
+    """The rows whose bid is the sum of those from some earlier row down to it."""
+    bids = read_amounts(table, bid)
+    above = np.round(np.cumsum(np.append(0.0, bids))[:-1], 4)
+    return np.isin(np.round(above - bids, 4), above) & (bids > 0)

@@ -9,7 +9,6 @@ from auctions.constraints.linear import MOST_ENTRIES
 from experiments.files.formats import identify
 from experiments.files.graphs.matrix_market import Market, read_market
 from experiments.files.limits import require_at_most
-from experiments.files.tables.columns import cell_text
 from experiments.files.tables.delimited import TooManyCellsError
 from experiments.files.tables.headers import has_default_labels, header_doubt
 from experiments.files.tables.keys import FileKeys
@@ -21,21 +20,29 @@ from experiments.files.tables.numbers import (
     is_number,
     plain_numerals,
 )
-from experiments.files.tables.rows import usual_width
+from experiments.files.tables.reading import Files, only_file
+from experiments.files.tables.rows import cell_text, usual_width
 from experiments.files.text import decode
 
 
-def read_matrix(data: bytes, keys: FileKeys, notices: list[str]) -> list[list[str]]:
+def read_matrix(files: Files, keys: FileKeys, notices: list[str]) -> list[list[str]]:
     """Rows of numerals and fractions, without a header row or a column of names."""
-    if identify(data, keys.format, keys.encoding) == "matrix-market":
+    data = only_file(files)
+    if data is None and len(files) > 1:
+        raise InputError("a matrix must be one file.")
+    if data is not None and identify(data, keys.format, keys.encoding) == "matrix-market":
         return _laid_out(read_market(decode(data, notices, keys.encoding), dense=True))
     try:  # with its header and its names, a matrix at the limit has up to twice as many cells
-        table = read_layout(data, keys, notices, most_cells=2 * MOST_ENTRIES + 10_000)
+        table = read_layout(
+            files[0] if data is None else data, keys, notices, most_cells=2 * MOST_ENTRIES + 10_000
+        )
     except TooManyCellsError:
         raise InputError(f"the limit is {MOST_ENTRIES:,} entries, and this has more.") from None
-    rows = table.rows
+    rows = [table.header, *table.rows] if table.header else table.rows
     start = next((i for i, row in enumerate(rows) if any(map(_is_entry, row.cells))), len(rows))
-    if keys.header is not None:
+    if table.header:  # a format with named columns
+        start = 1
+    elif keys.header is not None:
         start = max(start, 1) if keys.header else 0
     has_index = start > 0 and rows[start - 1].cells[0] == ""
     if start == 0 and keys.header is None and rows[0].cells[0] == "":  # as pandas writes it

@@ -3,36 +3,41 @@
 import re
 
 from agents.support.errors import InputError, counted
-from experiments.files.formats import FORMATS, identify
+from experiments.files.formats import FORMATS, TABLES, identify
 from experiments.files.graphs.directions import merge_directions, stands_both_ways
 from experiments.files.graphs.edge_lists import GraphKeys, read_edge_list
 from experiments.files.graphs.json_formats import read_json
-from experiments.files.graphs.labels import Edge, glue_tuples
+from experiments.files.graphs.labels import Edge
 from experiments.files.graphs.line_formats import read_dimacs, read_metis, read_tntp
 from experiments.files.graphs.matrix_market import read_market
 from experiments.files.graphs.network import Network, plain_edges, sided_edges
 from experiments.files.graphs.pajek import read_pajek
 from experiments.files.graphs.xml_formats import read_gexf, read_graphml, xml_text
+from experiments.files.tables.ledger import Ledger
+from experiments.files.tables.reading import Files, only_file
 from experiments.files.text import decode
-
-_ATTRIBUTES = re.compile(r"""(?m)(?:[ \t]\{|[,;|]\{(?=[}']))[^\n]*\}[ \t]*$""")
 
 
 def read_graph(
-    data: bytes, keys: GraphKeys, notices: list[str], name: str = "", *, sided: bool = False
+    files: Files,
+    keys: GraphKeys,
+    notices: list[str],
+    name: str = "",
+    *,
+    sided: bool = False,
+    ledger: Ledger | None = None,
 ) -> list[Edge]:
     """Pairs of labels. A label that is a whole number is an int.
 
     `name` is the file's. If the graph is `sided`, each pair is a bidder and what it wants.
+    `ledger` counts the rows, if it is a table.
     """
-    kind = identify(data, keys.format, keys.encoding, name)
-    found: Network | list[Edge]
-    if kind == "workbook":
-        found = read_edge_list(data, keys, notices)
-    elif kind in ("graphml", "gexf"):
-        found = _network(xml_text(data, keys.encoding, notices), kind, notices, sided)
-    else:
-        found = _from_text(decode(data, notices, keys.encoding), kind, keys, notices, sided)
+    data = only_file(files)
+    found = None if data is None else _other_than_table(data, keys, notices, name, sided)
+    if found is None:
+        found = read_edge_list(files, keys, notices, ledger or Ledger())
+    elif keys.where:
+        raise InputError("`where` applies only to a table of edges.")
     merge = not sided and keys.both_directions == "merge"
     if not isinstance(found, Network):
         edges = merge_directions(found, notices) if merge else found
@@ -45,21 +50,31 @@ def read_graph(
     return edges
 
 
-def _from_text(
-    text: str, kind: str, keys: GraphKeys, notices: list[str], sided: bool
-) -> Network | list[Edge]:
+def _other_than_table(
+    data: bytes, keys: GraphKeys, notices: list[str], name: str, sided: bool
+) -> Network | list[Edge] | None:
     """In a table or a matrix, the two sides may use the same labels, so it is no `Network`."""
+    kind = identify(data, keys.format, keys.encoding, name)
+    if kind in TABLES and kind != "table":
+        return None
+    if kind in ("graphml", "gexf"):
+        return _network(xml_text(data, keys.encoding, notices), kind, notices, sided)
+    text = decode(data, notices, keys.encoding)
     if kind in ("table", "metis"):
-        if (network := _metis(text, kind, keys, notices)) is not None:
-            return network
-        if keys.format is None and _is_graph6(text):
+        network = _metis(text, kind, keys, notices)
+        if network is None and keys.format is None and _is_graph6(text):
             return _network(text, "graph6", notices, sided)
-        plain = glue_tuples(_ATTRIBUTES.sub("", text)).encode(errors="replace")
-        settled = keys.model_copy(update={"encoding": "utf-8", "format": "table"})
-        return read_edge_list(plain, settled, notices)
+        return network
     if kind == "matrix-market":
         return _market_edges(text, notices, sided)
+    if kind == "node-link" and _is_records(text):
+        return None
     return _network(text, kind, notices, sided)
+
+
+def _is_records(text: str) -> bool:
+    """JSON with a record for each edge. Cytoscape's elements have theirs under `data`."""
+    return bool(re.match(r"\s*(\[\s*\{|\{.*\}\s*\n\s*\{)", text)) and '"data"' not in text
 
 
 def _network(text: str, kind: str, notices: list[str], sided: bool) -> Network:

@@ -32,7 +32,7 @@ _ZONE = (
     rf"\s*(?P<zone>(?:{'|'.join(_ZONE_HOURS)})\b)?"
     r"\s*(?:(?P<sign>[+-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?!0))?"
 )
-_FRACTION = r"(?:[.,](?P<fraction>0{1,6})0*)?"
+_FRACTION = r"(?:[.,](?P<fraction>0{1,6})(?P<nanos>0{1,3})?0*)?"
 _HALF = r"\s*(?P<half>[ap])\.? ?m\b\.?"
 _CLOCKS = [
     re.compile(pattern + _ZONE)

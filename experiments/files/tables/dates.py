@@ -11,26 +11,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Flags, Ints
 from agents.support.errors import InputError
 from experiments.files.tables.date_shapes import Shape, parse_shape
 from experiments.files.tables.numbers import is_missing, require_result
 
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
-_DAY = 86_400_000_000
+DAY = 86_400_000_000
 
 
 class Moments(NamedTuple):
-    """Counted from the earliest, and NaN if missing. Times of day are not `dated`."""
+    """Counted from 1970 in UTC, or from midnight for times of day, which are not `dated`."""
 
-    microseconds: Floats
+    microseconds: Ints
+    nanoseconds: Ints
+    present: Flags
     dated: bool
 
 
 class _Reading(NamedTuple):
     days: Ints
-    valid: NDArray[np.bool_]
+    valid: Flags
 
 
 def read_moments(
@@ -54,7 +56,7 @@ def read_moments(
     clock, sound = np.zeros(len(texts), np.int64), np.ones(len(texts), np.bool_)
     readings = {order: _Reading(clock.copy(), sound.copy()) for order in _ORDERS}
     shapes: dict[int, Shape] = {}
-    present = sound.copy()
+    present, nanoseconds = sound.copy(), clock.copy()
     for code, members in enumerate(groups):
         pattern = patterns[code].decode().replace("\u200b", " ")
         if is_missing(pattern.strip()):
@@ -70,6 +72,8 @@ def read_moments(
                          f"{shapes[first].parts}. Write them alike.")  # fmt: skip
         fields = {name: _field(digits, starts[members], span) for name, span in shape.spans.items()}
         clock[members], sound[members] = _clock(shape, fields, len(members))
+        if "nanos" in fields:
+            nanoseconds[members] = fields["nanos"] * 10 ** (3 - len(shape.spans["nanos"]))
         reading = None
         for order, (days, valid) in readings.items():
             if reading is None or "first" in fields:
@@ -99,10 +103,8 @@ def read_moments(
         else:
             raise refuse(int(np.argmax(differs)), "could have the day or the month first. "
                          "Set day_first = true or day_first = false.")  # fmt: skip
-    moments = days * _DAY + clock
-    moments -= moments.min(where=present, initial=2**62)
     dated = any(shape.dated for shape in shapes.values())
-    return Moments(np.where(present, moments, np.nan), dated)
+    return Moments(days * DAY + clock, nanoseconds, present, dated)
 
 
 def _field(digits: NDArray[np.uint8], starts: Ints, span: range) -> Ints:
@@ -113,7 +115,7 @@ def _field(digits: NDArray[np.uint8], starts: Ints, span: range) -> Ints:
     return value
 
 
-def _clock(shape: Shape, fields: dict[str, Ints], count: int) -> tuple[Ints, NDArray[np.bool_]]:
+def _clock(shape: Shape, fields: dict[str, Ints], count: int) -> tuple[Ints, Flags]:
     """Microseconds from the date's midnight in UTC, and whether each time exists."""
     zero = np.zeros(count, np.int64)
     hour, minute, second = (fields.get(name, zero) for name in ("hour", "minute", "second"))

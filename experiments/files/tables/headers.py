@@ -1,13 +1,101 @@
-"""Headers made of numbers, which look like data: years, and the labels that pandas gives."""
+"""Where the data start: under the row with the study's names, or else at the first number."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from agents.support.errors import InputError
-from experiments.files.tables.columns import cell_text
-from experiments.files.tables.numbers import Cell, is_number, whole_readings
-from experiments.files.tables.rows import Row
+from experiments.files.tables.delimited import HEAD_LINES
+from experiments.files.tables.keys import Column, TableKeys
+from experiments.files.tables.layout import Layout, read_layout
+from experiments.files.tables.numbers import (
+    Cell,
+    is_number,
+    stands_for_a_bid,
+    whole_readings,
+)
+from experiments.files.tables.rows import Row, cell_text, label, usual_width
 
 _YEARS = range(1900, 2101)
+
+
+def named_layout(
+    file: Any, keys: TableKeys, columns: Sequence[Column | None], notices: list[str], after: int
+) -> Layout:
+    """The layout whose header has all the names, or else one, so that a slip gets a suggestion."""
+    names = [column for column in columns if isinstance(column, str)]
+    names += [name for name in keys.where if not (name.isdecimal() and names)]
+    tables = [tag for name, tag in keys.where.items() if name.isdecimal() and isinstance(tag, str)]
+    tries = [(*names, *tables), tuple(names)] if names else [()]
+    most_rows = HEAD_LINES if isinstance(columns[0], str) else 20 * HEAD_LINES
+    for wanted in dict.fromkeys([*tries, *((name,) for name in names)]):
+        heard: list[str] = []
+        layout = read_layout(file, keys, heard, wanted, most_rows=most_rows, after=after)
+        if layout.header is not None:
+            break
+    notices += heard
+    return layout
+
+
+def first_export(layout: Layout) -> Layout:
+    """Without the rows from a second header on, whose columns may differ."""
+    has_numbers = [any(map(is_number, row.cells)) for row in layout.rows]
+    start = has_numbers.index(True) if any(has_numbers) else 0
+    names = set(map(label, layout.rows[start - 1].cells)) - {""} if start else set()
+    for index in range(start, len(layout.rows) if names else 0):
+        shared = not has_numbers[index] and names & set(map(label, layout.rows[index].cells))
+        if (
+            shared
+            and len(shared) >= min(2, len(names))
+            and layout.rows[start - 1].filled >= layout.rows[start].filled
+        ):
+            return layout._replace(rows=layout.rows[:index])
+    return layout
+
+
+def below_titles(
+    layout: Layout, keys: TableKeys, bid: Column | None, notices: list[str], *, is_log: bool
+) -> Layout:
+    """With no name to look for, the data start at the first number in the bids' column.
+
+    A file of bids may have one column, and its data also start under any full row.
+    """
+    layout = first_export(layout)
+    rows, width = layout.rows, usual_width(layout.rows)
+    if keys.header is not False and has_default_labels(rows[0], indexed=True) and rows[1:]:
+        return layout.from_row(1, rows[0])
+    number = bid - layout.margin if isinstance(bid, int) else 0
+    column = number - 1 if 0 < number <= max(len(row.cells) for row in rows) else None
+    for start, row in enumerate(rows):
+        cells = row.cells if column is None else [row.cell(column)]
+        if any(stands_for_a_bid(cell) or (cell != "" and keys.is_missing(cell)) for cell in cells):
+            if row.filled > 1 or not is_log:
+                break
+        elif not is_log and start > 0 and 1 < width <= min(rows[start - 1].filled, row.filled):
+            break
+    else:
+        key = "bid" if is_log else "column"
+        raise InputError(f"it holds no numbers. Check `{key}`, `delimiter` and `sheet`.")
+    if keys.header is not None:
+        start = max(start, 1) if keys.header else 0
+    above = rows[start - 1] if start else None
+    if above and (above.filled < 2 if is_log else len(above.cells) < width):
+        above = None
+    if is_log and above and any(map(is_number, above.cells)):
+        if keys.header is None:
+            raise InputError(
+                f"row {above.number} could be a header or a row with no valid bid. "
+                "Set header = true or header = false."
+            )
+        above = None  # it may be data, which a message about columns must not show
+    layout = layout.from_row(start, above)
+    if width == 1 and start > 1:
+        notices.append(f"the {start} rows above row {rows[start].number} were read as titles.")
+    if is_log and above and start > 1 and rows[start - 2].filled >= width:
+        notices.append(
+            f"row {above.number} was read as the header. If it is a row with no valid bid, "
+            "name the columns instead of numbering them."
+        )
+    return layout
 
 
 def has_default_labels(row: Row, *, indexed: bool) -> bool:

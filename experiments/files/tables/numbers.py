@@ -13,9 +13,14 @@ Cell = str | float
 
 UNCALCULATED = "#FORMULA!"
 """Stands for a formula whose result the workbook does not hold."""
+ROW_FOR_EACH = (
+    "A log or a file of bids has a row for each bid. Reshape it, as pandas' `explode` does for "
+    "lists, and `melt` for a column for each round."
+)
 _SHEET_ERROR = re.compile(r"#(?:DIV/0!|[A-Z]{3,}[!?])|Err:5[0-9]{2}")
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "<na>", "\\n"}
 _CODES = re.compile(r"US\$|R\$|[CA]\$|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|INR|SEK|NOK|DKK|kr\.?|zł")
+_SIGNS = {"USD": "$", "US$": "$", "EUR": "€"}
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+"
@@ -88,9 +93,7 @@ def plain_numerals(
     for row, cell, with_point, with_comma, currency in rows:
         if not (with_point or with_comma):
             require_result(row, cell)
-            raise InputError(
-                f"row {row}: {cell!r} is not a number. Correct it, or list the row in `skip_rows`."
-            )
+            raise _not_a_number(row, cell)
         if currency and currencies.setdefault(currency, row) and len(currencies) > 1:
             raise InputError(
                 f"row {row}: {cell!r} is in another currency than row {min(currencies.values())}. "
@@ -106,6 +109,16 @@ def plain_numerals(
                 + ("`decimal` says." if decimal else "other rows do. Correct it, or set `decimal`.")
             )
     return [numerals[cell] if isinstance(cell, str) else repr(cell) for _, cell in cells]
+
+
+def _not_a_number(row: int, cell: str) -> InputError:
+    parts = re.split(r"\s*[,;|]\s*|\s+", re.sub(r"^c?[\[({]|[\])}]$", "", cell).strip())
+    if (len(parts) > 1 or cell[:1] == "[") and all(map(is_number, parts)):
+        return InputError(f"row {row}: {cell!r} is not a number, but a list. {ROW_FOR_EACH}")
+    return InputError(
+        f"row {row}: {cell!r} is not a number. Correct it, list the row in `skip_rows`, or if it "
+        f'stands for none, set missing = ["{cell}"].'
+    )
 
 
 def _decimal_mark(rows: list[tuple[int, str, str, str]], delimiter: str | None, euro: bool) -> str:
@@ -134,19 +147,24 @@ def _readings(cell: str) -> tuple[str, str, str]:
     text = text.replace("−", "-").replace("’", "'").removeprefix("'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
-    currency = ""
-    signs = [character for character in text if unicodedata.category(character) == "Sc"]
-    if found := _CODES.search(text) or (signs and re.search(re.escape(signs[0]), text)):
-        before, after = text[: found.start()].strip(), text[found.end() :].strip()
+    if currency := currency_in(text):
+        before, _, after = (part.strip() for part in text.partition(currency))
         if before in ("", "-", "+", "(") or after in ("", ")"):
-            currency, text = found.group(), before + after
+            text = before + after
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1].strip()
     with_point, with_comma = (
         re.sub(f"[{group} ']", "", text).replace(mark, ".") if _FORMS[mark].fullmatch(text) else ""
         for mark, group in (".,", ",.")
     )
-    return with_point, with_comma, {"USD": "$", "US$": "$", "EUR": "€"}.get(currency, currency)
+    return with_point, with_comma, _SIGNS.get(currency, currency)
+
+
+def currency_in(text: str) -> str:
+    """The first code or sign of a currency, if there is one."""
+    if found := _CODES.search(text):
+        return found[0]
+    return next((sign for sign in text if unicodedata.category(sign) == "Sc"), "")
 
 
 def stands_for_a_bid(cell: Cell) -> bool:

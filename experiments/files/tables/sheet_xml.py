@@ -9,7 +9,12 @@ from xml.etree import ElementTree
 
 from agents.support.errors import InputError
 from experiments.files.limits import MOST_SHEET_CELLS, require_at_most
-from experiments.files.tables.numbers import UNCALCULATED, is_failed_formula, is_missing
+from experiments.files.tables.numbers import (
+    UNCALCULATED,
+    currency_in,
+    is_failed_formula,
+    is_missing,
+)
 
 Place = tuple[int, int]
 """A row and a column, from 0."""
@@ -20,6 +25,7 @@ class SheetNotes:
     """`marks` replace the cells that calamine gives as empty, or as 0."""
 
     marks: dict[Place, str] = field(default_factory=dict)
+    currencies: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     rows: int = 0
     columns: int = 0
@@ -39,7 +45,7 @@ def xlsx_notes(archive: zipfile.ZipFile, sheet: str) -> SheetNotes:
     target = next(each.attrib["Target"] for _, each in links if each.get("Id") == link)
     # XlsxWriter stores 0 for every formula, and asks for them all to be calculated on opening.
     stale = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in book)
-    notes, row = SheetNotes(), -1
+    notes, row, currencies = SheetNotes(), -1, _style_currencies(archive)
     for tag, element in _elements(archive, str(PurePosixPath("/xl") / target).lstrip("/")):
         if tag != "row":
             continue
@@ -50,6 +56,8 @@ def xlsx_notes(archive: zipfile.ZipFile, sheet: str) -> SheetNotes:
             if not len(cell):
                 continue
             notes.reach(*place)
+            if currency := currencies.get(cell.get("s", "0")):
+                notes.currencies[place] = currency
             value = cell.findtext("{*}v") if len(cell) > 1 or cell.get("t") == "e" else None
             if cell.get("t") == "e":
                 notes.marks[place] = _error(value or "")
@@ -59,6 +67,23 @@ def xlsx_notes(archive: zipfile.ZipFile, sheet: str) -> SheetNotes:
                     notes.marks[place] = UNCALCULATED
         element.clear()
     return notes
+
+
+def _style_currencies(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The currency that each cell style shows, as in `"$"#,##0` or `[$¥-411]#,##0`."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    parts = dict(_elements(archive, "xl/styles.xml"))
+    codes = dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$")  # built in, and so not listed
+    for each in parts.get("numFmts", ()):
+        codes[each.get("numFmtId", "")] = each.get("formatCode", "")
+    currencies = {}
+    for number, style in enumerate(parts.get("cellXfs", ())):
+        shown = re.sub(
+            r"\[\$([^]-]*)[^]]*\]|_.|\\", r"\1", codes.get(style.get("numFmtId", ""), "")
+        )
+        currencies[str(number)] = currency_in(shown)
+    return currencies
 
 
 def ods_notes(archive: zipfile.ZipFile) -> dict[str, SheetNotes]:
@@ -74,6 +99,8 @@ def ods_notes(archive: zipfile.ZipFile) -> dict[str, SheetNotes]:
                 text, formula = "".join(cell.itertext()), _attribute(cell, "formula")
                 if types or formula:
                     notes.reach(row + rows - 1, column + columns - 1)
+                if currency := _attribute(cell, "currency"):
+                    notes.currencies |= {(row + down, column): currency for down in range(rows)}
                 if formula and not (types or len(cell)):
                     notes.marks[row, column] = UNCALCULATED
                 elif "error" in types or (formula and is_failed_formula(text)):

@@ -1,7 +1,9 @@
 """The cells of an Excel or OpenDocument workbook."""
 
 import io
+import re
 import zipfile
+from collections import Counter
 from typing import NamedTuple
 
 from python_calamine import CalamineSheet, CalamineWorkbook
@@ -9,7 +11,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 from agents.support.errors import InputError, match_name
 from experiments.files.limits import MOST_FILE_BYTES, require_at_most
 from experiments.files.tables.numbers import Cell
-from experiments.files.tables.sheet_xml import SheetNotes, ods_notes, xlsx_notes
+from experiments.files.tables.rows import cell_text
+from experiments.files.tables.sheet_xml import Place, SheetNotes, ods_notes, xlsx_notes
 
 
 class Sheet(NamedTuple):
@@ -20,10 +23,10 @@ class Sheet(NamedTuple):
     notices: list[str]
 
 
-def read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
+def read_sheets(data: bytes, only: str | int | None, decimal: str | None) -> dict[str, Sheet]:
     """Every sheet by name, or `only` the one with that name or number from 1."""
     try:
-        return _read_sheets(data, only)
+        return _read_sheets(data, only, decimal)
     except InputError:
         raise
     except BaseException as error:
@@ -33,7 +36,7 @@ def read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
         raise InputError(f"it is not a workbook that can be read: {error}.") from None
 
 
-def _read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
+def _read_sheets(data: bytes, only: str | int | None, decimal: str | None) -> dict[str, Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
     parts = {part.filename: part.file_size for part in archive.infolist()} if archive else {}
     require_at_most(sum(parts.values()), MOST_FILE_BYTES, "bytes once unpacked")
@@ -46,10 +49,12 @@ def _read_sheets(data: bytes, only: str | int | None) -> dict[str, Sheet]:
         names = [match_name(str(only), names, "sheet")]
     if archive and "content.xml" not in parts and "xl/workbook.bin" not in parts:
         notes = {name: xlsx_notes(archive, name) for name in names}
-    return {name: _sheet(workbook.get_sheet_by_name(name), notes.get(name)) for name in names}
+    return {
+        name: _sheet(workbook.get_sheet_by_name(name), notes.get(name), decimal) for name in names
+    }
 
 
-def _sheet(sheet: CalamineSheet, notes: SheetNotes | None) -> Sheet:
+def _sheet(sheet: CalamineSheet, notes: SheetNotes | None, decimal: str | None) -> Sheet:
     known = notes or SheetNotes()
     grid = sheet.to_python(skip_empty_area=False) if sheet.start else []
     width = max(known.columns, len(grid[0]) if grid else 0)
@@ -60,6 +65,7 @@ def _sheet(sheet: CalamineSheet, notes: SheetNotes | None) -> Sheet:
     }
     for (row, column), mark in known.marks.items():
         rows.setdefault(row, [""] * width)[column] = mark
+    _show_mixed_currencies(rows, known.currencies, decimal)
     rows = {index: cells for index, cells in sorted(rows.items()) if any(c != "" for c in cells)}
     for (top, column), (bottom, _) in known.merged or sheet.merged_cell_ranges or ():
         if top in rows and column < width:
@@ -72,6 +78,22 @@ def _sheet(sheet: CalamineSheet, notes: SheetNotes | None) -> Sheet:
     if notes is None and kept and len(kept) <= max(kept) - min(kept):
         notices.append("it has empty rows, and in this format a formula's error looks empty.")
     return Sheet(kept, filled[0], notices)
+
+
+def _show_mixed_currencies(
+    rows: dict[int, list[Cell]], currencies: dict[Place, str], decimal: str | None
+) -> None:
+    """Where a column's formats show several currencies, write its cells as they are shown."""
+    amounts = {
+        (row, column): currency
+        for (row, column), currency in currencies.items()
+        if row in rows and isinstance(rows[row][column], float)
+    }
+    kinds = Counter(column for column, _ in {(place[1], sign) for place, sign in amounts.items()})
+    for (row, column), currency in amounts.items():
+        if kinds[column] > 1:
+            numeral = re.sub(r"(\.\d{3})$", r"\g<1>0", cell_text(rows[row][column]))  # no thousands
+            rows[row][column] = currency + numeral.replace(".", decimal or ".")
 
 
 def _cell(value: object) -> Cell:

@@ -31,7 +31,8 @@ def workbook(*sheets):
 
 
 def bids(content, notices=None, **keys):
-    return read_bids(as_bytes(content), BidKeys.read(keys), [] if notices is None else notices)
+    rows = read_bids(as_bytes(content), BidKeys.read(keys), [] if notices is None else notices)
+    return rows.bids.tolist(), rows.weights.tolist()
 
 
 @pytest.mark.parametrize(

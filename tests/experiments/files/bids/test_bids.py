@@ -3,20 +3,22 @@
 import pytest
 
 from agents.support.errors import InputError
-from experiments.files.bids.values import BidKeys, read_bid_rows, read_bids
+from experiments.files.bids.values import BidKeys, read_bids
 
 
 def test_further_columns_follow_the_rows_that_are_kept():
     data = b"lot,bid,won\nA,10,0\nB,20,0\nA,,0\nA,30,1\n"
-    rows = read_bid_rows(data, BidKeys(where={"lot": "A"}), [], {"censored": "won"})
-    assert rows == ([10, 30], [1, 1], [2, 5], {"censored": ["0", "1"]})
+    rows = read_bids(data, BidKeys(where={"lot": "A"}), [], {"censored": "won"})
+    assert (rows.bids.tolist(), rows.weights.tolist()) == ([10, 30], [1, 1])
+    assert rows.table.rows.tolist() == [2, 5]
+    assert rows.table.columns["censored"].to_pylist() == ["0", "1"]
     with pytest.raises(InputError, match="censored"):
-        read_bid_rows(data, BidKeys(column="bid"), [], {"censored": "sold"})
+        read_bids(data, BidKeys(column="bid"), [], {"censored": "sold"})
 
 
 def bids(text, **keys):
     notices = []
-    return read_bids(text.encode(), BidKeys.read(keys), notices)[0], " ".join(notices)
+    return read_bids(text.encode(), BidKeys.read(keys), notices).bids.tolist(), " ".join(notices)
 
 
 @pytest.mark.parametrize("mark", ["Summe", "Total", "TOTAL (EUR):", "Итого", "合計", ""])

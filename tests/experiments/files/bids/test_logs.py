@@ -8,15 +8,15 @@ import pandas as pd
 import pytest
 
 from agents.support.errors import InputError
-from experiments.files.bids import log_tables
-from experiments.files.bids.logs import LogKeys, log_from_frame, read_log
+from experiments.files.bids.logs import LogKeys, read_log
+from experiments.files.tables import delimited, headers
 
 
 def auctions(content, notices=None, **keys):
     read = LogKeys.read({"auction": "auction", "bid": "bid"} | keys)
-    reader = log_from_frame if isinstance(content, pd.DataFrame) else read_log
     data = content.encode() if isinstance(content, str) else content
-    labels, start, bids = reader(data, read, [] if notices is None else notices)
+    files = [data] if isinstance(data, pd.DataFrame) else data
+    labels, start, bids, *_ = read_log(files, read, [] if notices is None else notices)
     assert (start.dtype, bids.dtype, len(start)) == ("int64", "float64", len(labels) + 1)
     return [(label, bids[start[a] : start[a + 1]].tolist()) for a, label in enumerate(labels)]
 
@@ -194,14 +194,15 @@ def outcome(log, keys):
         return str(error)
 
 
-def test_the_fast_reader_agrees_with_the_careful_one(monkeypatch):
-    regular, taken = log_tables._read_regular, []
+def test_arrow_splits_lines_as_python_does(monkeypatch):
+    regular, taken = delimited.Text.columns, []
 
     def watched(*arguments):
         taken.append(regular(*arguments))
         return taken[-1]
 
-    monkeypatch.setattr(log_tables, "HEAD_LINES", 6)
+    monkeypatch.setattr(headers, "HEAD_LINES", 6)
+    monkeypatch.setattr(delimited, "FEW_CHARACTERS", 20)
     for seed in range(400):
         rng = random.Random(seed)
         delimiter, mark = rng.choice([",.", ";,", ";.", "\t.", "\t,", "|."])
@@ -216,8 +217,49 @@ def test_the_fast_reader_agrees_with_the_careful_one(monkeypatch):
         log = "\n".join(map(delimiter.join, [["auction", "who", "t", "bid"], *rows]))
         options = {"time": "t", "bidder": "who", "where": {"who": ["a", "b"]}, "skip_rows": [9]}
         keys = {key: value for key, value in options.items() if rng.random() < 0.5}
-        monkeypatch.setattr(log_tables, "_read_regular", watched)
+        monkeypatch.setattr(delimited.Text, "columns", watched)
         fast = outcome(log, keys)
-        monkeypatch.setattr(log_tables, "_read_regular", lambda *arguments: None)
+        monkeypatch.setattr(delimited.Text, "columns", lambda *arguments: None)
         assert fast == outcome(log, keys), log
     assert sum(table is not None for table in taken) > 200
+
+
+def log_rows(text, notices=None, further=None, **keys):
+    read = LogKeys.read({"auction": "lot", "bid": "bid"} | keys)
+    data = text.replace(" / ", "\n").encode()
+    return read_log(data, read, [] if notices is None else notices, **(further or {}))
+
+
+RAISES = (
+    "lot,ms,who,bid,floor,kind / A,3,x,5,3,c / A,1,x,7,1,a / A,2,y,6,2,b / A,4,x,9,,a / A,5,x,8,5,"
+)
+
+
+@pytest.mark.parametrize(
+    ("keys", "usual", "bid", "row", "doubted"),
+    [
+        ({}, "highest", 9, 5, "lowered"),
+        ({}, "lowest", 5, 2, "raised"),
+        ({"keep": "highest"}, "lowest", 9, 5, None),
+        ({"keep": "first"}, "highest", 7, 3, None),
+        ({"keep": "last"}, "highest", 8, 6, None),
+    ],
+)
+def test_further_columns_are_those_of_the_row_kept(keys, usual, bid, row, doubted):
+    notices = []
+    further = {"amounts": {"reserve": "floor"}, "labels": {"segment": ["lot", "kind"]}}
+    log = log_rows(
+        RAISES, notices, further | {"usual_keep": usual}, time="ms", bidder="who", **keys
+    )
+    assert (log.bids.tolist(), log.rows.tolist()) == ([bid, 6], [row, 4])
+    *_, floor, kind = RAISES.split(" / ")[row - 1].split(",")
+    assert log.amounts["reserve"] == pytest.approx([float(floor or "nan"), 2], nan_ok=True)
+    codes, names = log.labelled["segment"]
+    assert [names[c] if c >= 0 else "" for c in codes] == [kind and f"A / {kind}", "A / b"]
+    assert log.ledger.skipped == {"header": 1, "merged into the bidder's bid": 3}
+    assert [doubted in each for each in notices if "keep" in each] == ([True] if doubted else [])
+
+
+def test_auctions_run_by_their_earliest_date():
+    log = "auction,d,bid\nb,2024-03-02,1\na,2024-03-09,2\na,2024-03-01,3\nb,2024-03-03,4\n"
+    assert [label for label, _ in auctions(log, date="d")] == ["a", "b"]

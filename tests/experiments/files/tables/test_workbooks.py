@@ -64,7 +64,7 @@ def ods(*rows):
 
 
 def bids(data, **keys):
-    return read_bids(data, BidKeys.read(keys), [])[0]
+    return read_bids(data, BidKeys.read(keys), []).bids.tolist()
 
 
 def edges(data, **keys):
