@@ -34,11 +34,18 @@ def details_of(study: Study) -> Record:
         "engines": sorted(engines) or ["batch"],
         "versions": versions | {name: importlib.metadata.version(name) for name in _LIBRARIES},
         "inputs": study.inputs.hashes,
+        "ledger": _ledgers(study),
         "fingerprint": fingerprint(study),
         "signature": signature(study),
         "distributions": portraits(study),
         "example": frame_to_json(example_auction(study)),
     }
+
+
+def _ledgers(study: Study) -> list[Record]:
+    """A sweep may read one file several times, and to the same effect."""
+    records = [{"file": name} | ledger.as_record() for name, ledger in study.inputs.ledgers]
+    return list({json.dumps(record): record for record in records}.values())
 
 
 def extras_of(study: Study, tallies: Sequence[Tally]) -> Record:
