@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from agents.support.errors import InputError, located, match_name
+from experiments.files.bids.logs import LogKeys
 from experiments.files.limits import MOST_FILE_BYTES, MOST_STUDY_BYTES
 from experiments.files.plugins import load_module
 from experiments.files.sources import Source, find_sources, resolve
@@ -62,6 +63,8 @@ class Inputs:
                     self.hashes[source.name] = source.digest()
             result = reader(files, keys, notices)
         short = file_name(file) if isinstance(file, list | tuple) else Path(file_name(file)).name
+        if is_frame(file) and isinstance(keys, LogKeys):
+            short = "The log"
         self.notices += [f"{short}: {notice}" for notice in notices]
         return result
 
