@@ -33,6 +33,11 @@ class Copula:
     def data_rows(self) -> int:
         return self.marginals.data_rows
 
+    @property
+    def exchangeable(self) -> bool:
+        """Whether every pair has the one correlation."""
+        return self._root is None
+
     def resampled(self, seed: int, number: int) -> "Copula":
         again = copy.copy(self)
         again.marginals = self.marginals.resampled(seed, number)

@@ -36,7 +36,8 @@ class Draws:
 
     `size` trials are drawn and `rows` of them kept, so that a trial is the same however many are
     run. `fixed` replaces any array by name, with one row for all trials or a row for each. `part`
-    tells apart the batches of one chunk.
+    tells apart the batches of one chunk. `first` is the number of the chunk's first trial, if its
+    trials have numbers.
     """
 
     def __init__(
@@ -49,13 +50,16 @@ class Draws:
         rows: Sequence[int] | Ints | None = None,
         fixed: Mapping[str, Floats] | None = None,
         part: tuple[int, ...] = (),
+        first: int | None = None,
     ) -> None:
         self.source, self.bidders = source, bidders
         self.seed, self.chunk, self.size, self.part = seed, chunk, size, part
         self.rows = rows = range(size) if rows is None else rows
         self.trials = len(rows)
-        self.fixed = fixed or {}
-        self.kept = slice(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows)
+        self.fixed, self.first = fixed or {}, first
+        self.kept = (
+            slice(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows, np.int64)
+        )
         self._trial_streams: dict[str, Generators] = {}
 
     @property
@@ -63,11 +67,23 @@ class Draws:
         """The first trials of a run get the checks that would be too slow for all."""
         return self.chunk == 0
 
+    @property
+    def is_whole_chunk(self) -> bool:
+        return isinstance(self.rows, range) and self.rows == range(self.size)
+
+    def name_of_trials(self, row: int | None = None) -> str:
+        """One row or all of them, for a message. `trace` replays a trial by this number."""
+        if self.first is None:
+            return "a batch of trials" if row is None else "a trial"
+        rows = self.rows if row is None else [self.rows[row]]
+        low, high = self.first + min(rows), self.first + max(rows)
+        return f"trial {low}" if low == high else f"trials {low} to {high}"
+
     def with_rows(self, rows: Sequence[int] | Ints) -> "Draws":
         """Other rows of the same chunk, in which one may be repeated."""
         if isinstance(rows, range) and isinstance(self.rows, range) and rows == self.rows:
             return self
-        place = (self.seed, self.chunk, self.size, rows, self.fixed, self.part)
+        place = (self.seed, self.chunk, self.size, rows, self.fixed, self.part, self.first)
         return Draws(self.source, self.bidders, *place)
 
     def stream(self, purpose: str, *numbers: int) -> np.random.Generator:
@@ -92,7 +108,11 @@ class Draws:
 
     @lazy
     def present(self) -> Flags | None:
-        """Who takes part, or None if everyone does. Listed values are of bidders who came."""
+        """Who takes part, or None if everyone does."""
+        return self.attendance()
+
+    def attendance(self) -> Flags | None:
+        """Listed values are of bidders who came."""
         if self.source is None or self.source.turnout is None or "values" in self.fixed:
             return None
         return self.source.present(self.stream("participation"), self.size)[self.kept]

@@ -4,11 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
-from agents.support.compiled import Floats
+import numpy as np
+
+from agents.support.compiled import Flags, Floats, Ints
 from agents.support.parameters import whole_number
 from auctions.batch.sales import Sales
 
 MOST_BIDDERS = 1_000_000
+SHARE_ROUNDING = 1e-6
+"""By this fraction, shares may exceed what there is. Single precision rounds by less."""
 
 
 class Constraint(ABC):
@@ -98,6 +102,40 @@ class Constraint(ABC):
         """
         return self.optimum(bids, ties)
 
+    def overfilled(self, shares: Floats, rounds: int = 2) -> Flags:
+        """For each row, whether it is shown that no lottery over feasible sets gives its shares.
+
+        The proof is a set of weights under which the shares weigh more than any feasible set.
+        Whole shares need only the first try. For the rest, the Frank–Wolfe method moves a lottery
+        towards the shares, and tries what it still lacks as the weights.
+
+        Parameters
+        ----------
+        shares : array of float, trials × bidders
+            Each bidder's chance of being served.
+        rounds : int, optional
+            How long to search. A small excess can escape a short search, except with identical
+            units or positions, where the test is exact.
+        """
+
+        def heaviest(weights: Floats) -> Floats:
+            return self.optimum(weights, np.zeros(weights.shape)).by_bidder(self.bidders)[0]
+
+        def exceed(wanted: Floats, weights: Floats, best: Floats) -> Flags:
+            room = (weights * best).sum(axis=1) + SHARE_ROUNDING * weights.sum(axis=1)
+            return np.asarray((weights * wanted).sum(axis=1) > room)
+
+        served = np.sign(shares)
+        found = exceed(shares, served, heaviest(served)) | (shares.max(axis=1) > 1 + SHARE_ROUNDING)
+        rows = np.flatnonzero((shares != served).any(axis=1))
+        wanted, lottery = shares[rows], np.zeros((len(rows), self.bidders))
+        for turn in range(rounds if len(rows) else 0):
+            lacking = np.maximum(wanted - lottery, 0.0)
+            best = heaviest(lacking)
+            found[rows] |= exceed(wanted, lacking, best)
+            lottery += (best - lottery) * 2 / (turn + 2)
+        return np.asarray(found)
+
     @property
     def width(self) -> int:
         """About how many numbers one trial holds, which sets the size of a chunk."""
@@ -111,6 +149,14 @@ class Constraint(ABC):
     def menu(self, buyer: int) -> Sequence[int]:
         """The bidders that this buyer stands behind."""
         return (buyer,)
+
+    @property
+    def buyer_of(self) -> Ints:
+        """The buyer who stands behind each bidder."""
+        buyer = np.arange(self.bidders)
+        for each in range(self.buyers if self.has_menus else 0):
+            buyer[list(self.menu(each))] = each
+        return buyer
 
     def __repr__(self) -> str:
         return f"<{self.kind} constraint on {self.bidders:,} bidders>"

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints, routine, step
+from agents.support.compiled import Flags, Floats, Ints, routine, step
 from agents.support.parameters import whole_number
 from auctions.batch.sales import NOBODY, Sales, no_sales
 from auctions.batch.sorting import kth_largest
 from auctions.batch.ties import beats
-from auctions.constraints.base import MOST_BIDDERS
+from auctions.constraints.base import MOST_BIDDERS, SHARE_ROUNDING
 from auctions.constraints.laminar import Laminar
 from auctions.constraints.matroid import Matroid
 
@@ -67,6 +67,11 @@ class Uniform(Laminar):
             _all_above(best_loser, weights, ties, plateau is not None, sales)
         return sales
 
+    def overfilled(self, shares: Floats, rounds: int = 0) -> Flags:
+        found = np.empty(len(shares), np.bool_)
+        _overfilled(shares, 1 + SHARE_ROUNDING, self.units, found)
+        return found
+
     def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"bidders": len(kept), "rank": self.units}
 
@@ -98,6 +103,16 @@ class SingleItem(Uniform):
 
     def spec(self, kept: Sequence[int]) -> dict[str, object]:
         return {"bidders": len(kept)}
+
+
+@routine
+def _overfilled(shares: Floats, unit: float, units: int, found: Flags) -> None:
+    for trial in range(len(shares)):
+        total, too_much = 0.0, False
+        for bidder in range(shares.shape[1]):
+            total += shares[trial, bidder]
+            too_much |= shares[trial, bidder] > unit
+        found[trial] = too_much or total > unit * units
 
 
 @step

@@ -17,7 +17,8 @@ class Evidence:
     def __init__(self, draws: Draws, rule: Rule) -> None:
         self._draws, self._rule = draws, rule
         self.trials = draws.trials
-        self.opens_the_run = draws.opens_the_run
+        self.opens_the_run, self.is_whole_chunk = draws.opens_the_run, draws.is_whole_chunk
+        self.name_of_trials = draws.name_of_trials
 
     @property
     def samples(self) -> Floats:

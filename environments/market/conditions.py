@@ -30,6 +30,7 @@ class Conditions:
     strategy: Strategy = field(default_factory=Strategy)
     sees_reserves: bool = True
     engine: str = "auto"
+    risk_aversion: float = 0.0
 
     @property
     def order_name(self) -> str:

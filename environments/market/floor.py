@@ -11,7 +11,7 @@ from simpy.events import NORMAL, EventPriority
 from auctions.constraints.base import Constraint
 from auctions.offers.seller import Answer, Seller
 from auctions.offers.visits import Outcome, Visit, unserved
-from environments.market.timing import Timetable
+from environments.market.timing import Timetable, with_grace
 
 Process = Generator[simpy.Event, object, None]
 Inside = Generator[simpy.Event, object, tuple[float, list[Visit]]]
@@ -83,8 +83,7 @@ class Market(ABC):
     ) -> Generator[simpy.Event, object, float]:
         """Wait for `event` while patience lasts, and return how long that was."""
         patience, joined = self._timetable.patience[place], self._env.now
-        # A hair longer, so that 0.1 + 0.2 is still in time for 0.3.
-        limit = patience + 1e-12 * (joined + patience)
+        limit = with_grace(joined, patience)
         yield event if patience == math.inf else event | _Alarm(self._env, limit, rank)
         return min(self._env.now - joined, patience)
 

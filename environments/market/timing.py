@@ -2,13 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from agents.distributions.base import Distribution
-from agents.support.compiled import Floats
+from agents.support.compiled import Flags, Floats
 from auctions.batch.draws import Draws
+
+Time = TypeVar("Time", float, Floats)
+
+
+def with_grace(joined: Time, patience: Time) -> Time:
+    """A hair longer, so that 0.1 + 0.2 is still in time for 0.3."""
+    return patience + 1e-12 * (joined + patience)
 
 
 class Timetable(NamedTuple):
@@ -36,21 +43,30 @@ class Timetables:
 
     def __init__(self, timing: Timing | None, draws: Draws, buyers: int) -> None:
         timing = timing or Timing()
-        shape = (draws.size, buyers)
+        shape, kept_shape = (draws.size, buyers), (draws.trials, buyers)
 
         def durations(purpose: str, given: float | Distribution) -> Floats:
             if isinstance(given, Distribution):
                 return given.draw(draws.stream(purpose), shape)[draws.kept]
-            return np.broadcast_to(float(given), shape)
+            return np.broadcast_to(float(given), kept_shape)
 
         if timing.rate is not None:
             gaps = draws.stream("arrivals").exponential(1 / timing.rate, shape)[draws.kept]
             self._arrival = np.cumsum(gaps, axis=1)
         else:
-            self._arrival = np.broadcast_to(np.array(timing.times or range(buyers), float), shape)
+            times = np.array(timing.times or range(buyers), float)
+            self._arrival = np.broadcast_to(times, kept_shape)
         self._service = durations("service", timing.service_time)
         self._patience = durations("patience", timing.patience)
         self._horizon = timing.horizon
+
+    def heard(self, comes: Flags) -> Flags:
+        """By trial and place, who is still there when sealed bids are opened, as in SimPy."""
+        arrival, decided = self._arrival, np.array(self._horizon)
+        if self._horizon == math.inf:
+            decided = np.where(comes, arrival, 0.0).max(axis=1, keepdims=True)
+        leaves = arrival + with_grace(arrival, self._patience)
+        return np.asarray(comes & (arrival <= decided) & (leaves >= decided))
 
     def __getitem__(self, trial: int) -> Timetable:
         arrival, service, patience = self._arrival, self._service, self._patience

@@ -112,6 +112,11 @@ class Mechanism(ABC):
         return "simpy" if self._simpy_feature or self.conditions.engine == "simpy" else "batch"
 
     @property
+    def settles_in_python(self) -> bool:
+        """Whether `settle` runs Python for each trial, and so is far slower."""
+        return self.engine == "simpy" or not self.constraint.compiled
+
+    @property
     def holds_the_gil(self) -> bool:
         """Whether its work is mostly Python, and so needs processes to run in parallel."""
         return self.rule.runs_user_code or self.engine == "simpy" or not self.constraint.compiled

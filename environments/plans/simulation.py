@@ -73,8 +73,9 @@ class Simulation:
         return max(fewest, min(self.observations // count, _MOST_IN_A_RESAMPLE))
 
     def draws(self, chunk: int, rows: range, fixed: Mapping[str, Floats] | None = None) -> Draws:
-        size, bidders = self._cuts.size(chunk), self.constraint.bidders
-        return Draws(self.source, bidders, self.seed, chunk, size, rows, fixed)
+        size, first = self._cuts.size(chunk), self._cuts.start(chunk)
+        bidders = self.constraint.bidders
+        return Draws(self.source, bidders, self.seed, chunk, size, rows, fixed, first=first)
 
     @lazy
     def _cuts(self) -> Chunks:

@@ -75,7 +75,4 @@ def _attendance(
         return None
     if isinstance(chance, tuple):
         checked_length(chance, constraint.buyers, "bidders.participation")
-    buyer = np.empty(constraint.bidders, np.int64)
-    for each in range(constraint.buyers):
-        buyer[list(constraint.menu(each))] = each
-    return Attendance(np.full(constraint.buyers, chance), buyer)
+    return Attendance(np.full(constraint.buyers, chance), constraint.buyer_of)
