@@ -14,7 +14,7 @@ class FixedPrice(FixedPolicy):
     entry = Entry(
         "fixed-price",
         "`price` for everyone, or a list by bidder, for as long as a sale is feasible.",
-        scope=scopes.ANY,
+        scope=scopes.WHOLE_WINNERS,
         knows=NOTHING,
         truthful=True,
         source="",

@@ -12,8 +12,8 @@ from auctions.sealed.base import SealedRule
 class FirstPrice(SealedRule):
     entry = Entry(
         "first-price",
-        "Winners pay their bids, which are in equilibrium unless `[bidders]` gives a strategy.",
-        scope=scopes.ANY._replace(wording="uniform; any with a strategy"),
+        "The feasible set of highest bids wins, and each winner pays its bid.",
+        scope=scopes.ANY,
         knows=NOTHING,
         truthful=False,
         source="Vickrey (1961)",

@@ -20,6 +20,7 @@ from environments.market.floor import NextBuyer, SealedMarket, Stay
 from environments.market.orders import Orders, in_sequence, simple_orders, trial_view, user_order
 from environments.mechanisms.auction import Auction, Held, Played
 from environments.mechanisms.base import Kind, Mechanism
+from environments.mechanisms.safeguards import require_feasible_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class SealedMechanism(Mechanism):
         if bids is None:
             return SealedAuction(self, draws)
         return SealedAuction(self.under(strategy=TRUTHFUL), draws, bids)
+
+    @property
+    def settles_in_python(self) -> bool:
+        asks_for_orders = self.order_matters and callable(self.conditions.order)
+        return asks_for_orders or not self.constraint.compiled
 
     @property
     def order_matters(self) -> bool:
@@ -50,8 +56,8 @@ class SealedAuction(Auction):
 
     def settle(self) -> Deals:
         if self.conditions.timing is None:
-            return self.sell(self.bids)
-        return self.sell(np.where(self._heard(), self.bids, NO_BID))
+            return self._sell_among(self._ranking)
+        return self._sell_among(np.where(self._heard(), self._ranking, NO_BID))
 
     def sell(self, bids: Floats) -> Deals:
         mechanism = self.mechanism
@@ -78,6 +84,9 @@ class SealedAuction(Auction):
 
     def _sell_among(self, ranking: Floats) -> Deals:
         sales = self.sell(ranking)
+        if self.mechanism.rule.runs_user_code:
+            assert isinstance(sales, Shares)
+            require_feasible_shares(self.name, self.constraint, self.draws, ranking, sales.shares)
         if (equilibrium := self._symmetric) is None:
             return sales
         assert isinstance(sales, Sales)
@@ -96,6 +105,11 @@ class SealedAuction(Auction):
             settled = [self._settled(stay, trial, heard[trial], deals) for stay in stays]
             yield Held(settled, shares=deals)
 
+    @property
+    def _replayed_trials(self) -> int:
+        """A user's rule would see every other trial with no bids, and it has checks of its own."""
+        return 0 if self.mechanism.rule.runs_user_code else super()._replayed_trials
+
     def _no_deals(self) -> Deals:
         if self.mechanism.rule.gives_shares:
             return Shares.of_everyone(*np.zeros((2, self.draws.trials, self.draws.bidders)))
@@ -107,10 +121,22 @@ class SealedAuction(Auction):
         if draws.trials > draws.size:  # its rows are repeats
             distinct = SealedAuction(self.mechanism, draws.with_rows(range(draws.size)))
             return distinct._heard()[draws.kept]
-        heard = np.full((draws.trials, draws.bidders), NO_BID)
-        for trial in range(draws.trials):
-            self._gather(trial, heard[trial])
-        return heard >= 0
+        if callable(self.conditions.order):
+            bids = np.full((draws.trials, draws.bidders), NO_BID)
+            for trial in range(draws.trials):
+                self._gather(trial, bids[trial])
+            return bids >= 0
+        buyer_of, buyers = self.constraint.buyer_of, self._orders.buyers
+        if self.conditions.almighty:
+            places = np.argsort(~self._times.heard(np.ones(buyers.shape, np.bool_)), kind="stable")
+            buyers = np.take_along_axis(buyers, np.argsort(places), axis=1)
+        comes = np.ones(buyers.shape, np.bool_)
+        if draws.present is not None:
+            comes[:, buyer_of] = draws.present
+        heard = np.empty(buyers.shape, np.bool_)
+        by_place = self._times.heard(np.take_along_axis(comes, buyers, axis=1))
+        np.put_along_axis(heard, buyers, by_place, axis=1)
+        return heard[:, buyer_of]
 
     def _gather(self, trial: int, heard: Floats) -> list[Stay]:
         market = SealedMarket(self.constraint, self._times[trial], self._absent(trial))

@@ -11,11 +11,13 @@ from agents.sources.logged import Logged
 from agents.support.errors import InputError, fold, located
 from agents.support.user_code import with_params
 from auctions import catalogue
+from auctions.constraints.positions import Positions
 from auctions.posted.user import user_policy
 from auctions.posted.user.base import DEFAULT_RESERVE
-from auctions.rules.reserves import RESERVES
+from auctions.rules.reserves import NO_RESERVE, RESERVES
 from auctions.rules.rule import Rule, Setting
 from auctions.sealed.base import SealedRule
+from auctions.sealed.user import UserRule, is_sealed_rule
 from auctions.splits.user import SplitCode
 from environments.equilibrium.analyst import Games
 from environments.market.conditions import Conditions
@@ -47,7 +49,8 @@ def build_mechanisms(
             unnamed = inputs.once(
                 ("mechanism", dict(keys), stage), partial(_build, keys, stage, inputs)
             )
-            name = keys.name or default_label(unnamed, keys, swept[index], default_reserve(keys))
+            usual = default_reserve(keys, unnamed.rule)
+            name = keys.name or default_label(unnamed, keys, swept[index], usual)
             taken = {mechanism.name for mechanism in mechanisms}
             if _is_reserved(name) or (keys.name and name in taken):
                 raise InputError(f"another row is already called {name!r}; give it another `name`.")
@@ -56,7 +59,10 @@ def build_mechanisms(
     return mechanisms
 
 
-def default_reserve(keys: MechanismKeys) -> str:
+def default_reserve(keys: MechanismKeys, built: Rule | None = None) -> str:
+    """The keys alone cannot show that `python` or "auto" stands for a sealed-bid rule."""
+    if isinstance(built, SealedRule):
+        return NO_RESERVE.name
     rule = None if _is_python(keys) else catalogue.rule_called(keys.policy or "auto")
     return DEFAULT_RESERVE if rule is None else catalogue.entry_of(rule).default_reserve
 
@@ -92,6 +98,8 @@ def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
     prepare = (_python_policy if _is_python(keys) else _named_policy)(keys, spare, setting, inputs)
     recipe = ("rule", keys.policy, keys.python, keys.params, settings, setting)
     rule = inputs.once(recipe, partial(prepare, setting))
+    if keys.reserve is None and isinstance(rule, SealedRule):
+        reserve = NO_RESERVE
     conditions = _with_bidding(stage.conditions, keys.bidding, rule, inputs)
     games = Games(replayed=isinstance(stage.source, Logged))
     mechanism = mechanism_of(rule, prepare, reserve, conditions, stage.source, games)
@@ -119,6 +127,13 @@ def _python_policy(
     if spare:
         raise InputError(f"a Python policy takes no `{spare[0]}`. Give its own keys in `params`.")
     code = inputs.code(keys.policy if keys.python is None else keys.python)
+    if is_sealed_rule(code):
+        return partial(UserRule, code=with_params(code, keys.params, arguments=4))
+    if isinstance(setting.constraint, Positions):
+        raise InputError(
+            "positions cannot be sold at posted prices. "
+            "Mark a rule of your own with @sealed_rule, from `auctions`."
+        )
     return partial(user_policy, code=with_params(code, keys.params, arguments=3))
 
 

@@ -67,7 +67,10 @@ class Study:
     @property
     def _sweeps_the_usual_reserve(self) -> bool:
         """Then filling in the first point's default would change the other points."""
-        usual = {tuple(map(default_reserve, keys.mechanisms)) for keys in self.keys}
+        usual = {
+            tuple(map(default_reserve, keys.mechanisms, (row.rule for row in point.mechanisms)))
+            for keys, point in zip(self.keys, self.points, strict=True)
+        }
         return len({each for listed in usual for each in listed}) > 1 and len(usual) > 1
 
     @contextlib.contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from instances import CONSTRAINTS, RESERVE_KEYS, SEEDS, VALUES, auction_of, point_of, serve
+from instances import EVERY_KIND, RESERVE_KEYS, SEEDS, VALUES, auction_of, point_of, serve
 from oracles import feasible
 
 import auctions.constraints
@@ -26,6 +26,7 @@ SAMPLES = [
     {"kind": "laminar", "bidders": 2, "sets": []},
     {"kind": "transversal", "neighbors": [[0]]},
     {"kind": "linear", "matrix": [[1]]},
+    {"kind": "positions", "bidders": 2, "clicks": [1]},
     {"kind": "matroid", "bidders": 1, "python": lambda bidders: True},
     *(
         {"kind": kind, "edges": [[0, 1]]}
@@ -69,13 +70,13 @@ def parameters_of(rule):
 
 def test_the_suite_covers_every_rule_and_constraint():
     assert {name for name, _ in PAIRS} == set(RULES)
-    assert set(_BUILT) == set(CONSTRAINTS) == set(auctions.constraints.CONSTRAINTS)
+    assert set(_BUILT) == set(EVERY_KIND) == set(auctions.constraints.CONSTRAINTS)
 
 
 @pytest.mark.parametrize(("policy", "kind"), PAIRS)
 @given(data=st.data(), values=VALUES, order=st.sampled_from(list(ORDERS)), seed=SEEDS)
 def test_contract(policy, kind, data, values, order, seed):
-    rule, spec = RULES[policy], data.draw(CONSTRAINTS[kind])
+    rule, spec = RULES[policy], data.draw(EVERY_KIND[kind])
     assume(rule.entry.scope.holds(point_of(spec, mechanisms=[]).constraint))
     sealed = issubclass(rule, SealedRule)
     keys = data.draw(parameters_of(rule)) | data.draw(RESERVE_KEYS)
@@ -95,14 +96,15 @@ def test_contract(policy, kind, data, values, order, seed):
     for trial in range(TRIALS):
         payments = in_simpy.of_trial(trial)
         assert feasible(spec, payments)
-        for winner, payment in payments.items():
-            assert reserves[trial, winner] <= payment <= auction.draws.values[trial, winner]
-        if rule.entry.truthful:
+        for bidder, (share, payment) in in_simpy.deals(trial).items():
+            most = auction.draws.values[trial, bidder] * (share or 1)
+            assert reserves[trial, bidder] * share <= payment <= most
+        if rule.entry.truthful and kind != "positions":  # test_positions.py has their prices
             (check_sealed_bids if sealed else check_posted_bids)(auction, trial, payments)
     if point.rows[0].engine == "batch":
         in_batch = auction.play_in_batch().sales
         for trial in range(TRIALS):
-            assert in_batch.of_trial(trial) == in_simpy.of_trial(trial)
+            assert in_batch.deals(trial) == in_simpy.deals(trial)
 
 
 def check_posted_bids(auction, trial, payments):

@@ -49,6 +49,15 @@ def _linear(draw):
     return {"kind": "linear", "matrix": draw(rows)} | prime
 
 
+@st.composite
+def _positions(draw):
+    bidders, factor = draw(BIDDERS), st.sampled_from([1, 1, 0.5, 0.3, 3])
+    clicks = sorted(draw(st.lists(factor, min_size=1, max_size=4)), reverse=True)
+    quality = draw(st.none() | _lists(factor, bidders))
+    spec = {"kind": "positions", "bidders": bidders, "clicks": clicks}
+    return spec if quality is None else spec | {"quality": quality}
+
+
 def _as_oracle(spec):
     return {"kind": "matroid", "bidders": len(spec["edges"]), "python": partial(feasible, spec)}
 
@@ -74,6 +83,7 @@ CONSTRAINTS = {
     "matching": _edges("matching") | st.builds(dict, kind=st.just("matching"), edges=_BIPARTITE),
     "unit-demand": st.builds(dict, kind=st.just("unit-demand"), edges=_BIPARTITE),
 }
+EVERY_KIND = CONSTRAINTS | {"positions": _positions()}
 MATROIDS = [kind for kind in CONSTRAINTS if kind not in ("matching", "unit-demand")]
 
 VALUES = st.sampled_from(

@@ -18,6 +18,8 @@ def feasible(spec, chosen):
     chosen, kind = set(chosen), spec["kind"]
     if kind in ("single-item", "uniform"):
         return len(chosen) <= spec.get("rank", 1)
+    if kind == "positions":
+        return len(chosen) <= len(spec["clicks"])
     if kind in ("partition", "truncated-partition"):
         group = [index for index, size in enumerate(spec["sizes"]) for _ in range(size)]
         used = [group[bidder] for bidder in chosen]
