@@ -8,14 +8,16 @@ def story(row: Row) -> str:
     """Why one bidder won or lost."""
     price, reserve = short(row["price"]), short(row["reserve"])
     paid = f"won and paid {short(row['payment'])}"
-    if row["payment"] == row["reserve"] > 0:
+    if (share := row.get("share", 1)) != 1:
+        paid = f"got {short(share)} at {price} each, and paid {short(row['payment'])}"
+    elif row["payment"] == row["reserve"] > 0:
         paid += ", the reserve"
     posted = row.get("kind", Kind.POSTED) == Kind.POSTED
     below = "lost the tie at" if row["bid"] == row["price"] else "was below"
     missed_reserve = f"beat the price {price} but not the reserve {reserve}"
     return {
         "won": f"beat the price {price}, {paid}" if posted else paid,
-        "lost": "lost",
+        "lost": f"lost and paid {short(row['payment'])}" if row["payment"] else "lost",
         "no offer": "was one to whom the policy makes no offer",
         "sold out": "got no offer, since earlier bidders had used up the capacity",
         "below price": f"{below} the price {price}",

@@ -34,7 +34,8 @@ def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> Non
         console.print(lines)
         if len(shown) > _MOST_LINES:
             say(console, f"  … and {len(shown) - _MOST_LINES:,} more.")
-        welfare, revenue = rows.loc[rows["won"], "value"].sum(), rows["payment"].sum()
+        welfare = (rows["value"] * rows.get("share", rows["won"])).sum()
+        revenue = rows["payment"].sum()
         say(console, f"  Welfare {short(welfare)}, revenue {short(revenue)}.")
         console.print()
 

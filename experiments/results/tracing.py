@@ -34,7 +34,7 @@ def trace(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each mechanism or benchmark and bidder, in order of arrival. `price` is empty
-        where there was no offer.
+        where there was no offer. `share` is added if a winner gets more or less than 1.
 
     Examples
     --------
@@ -49,7 +49,8 @@ def trace(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
     with loaded.at(point):
         draws, mechanisms = point.single_trial(point.draw.trial, point.rows)
         rows = [row for mechanism in mechanisms for row in _rows(mechanism, draws)]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "share"])
+    return table if (table["share"] != table["won"]).any() else table[COLUMNS]
 
 
 def example_auction(study: Study) -> pd.DataFrame:
@@ -76,6 +77,7 @@ def example_auction(study: Study) -> pd.DataFrame:
 def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, object]]:
     auction = mechanism.auction(draws)
     [held] = auction.hold(range(1))
+    deals = held.deals
     for stay in held.stays:
         for visit in stay.visits:
             yield {
@@ -93,4 +95,5 @@ def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, object]]:
                 "waited": stay.waited,
                 "left": float(stay.left),
                 "kind": str(mechanism.kind),
+                "share": deals[visit.bidder].share if visit.bidder in deals else 0.0,
             }
