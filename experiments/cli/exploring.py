@@ -67,7 +67,7 @@ def trace(
 ) -> None:
     """Tell the story of one auction, and draw its timeline."""
     with command() as console:
-        from environments.plans.replay import Replay
+        from environments.plans.replay.plan import Replay
         from experiments.files.folders import images, write_atomically
         from experiments.reporting.spreadsheet import to_csv
         from experiments.reporting.stories import print_trace

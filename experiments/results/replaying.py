@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from experiments.running.tally import Tally
 
 _MOST_POINTS, _MOST_CORNERS = 60, 1500

@@ -8,7 +8,7 @@ import pandas as pd
 from agents.sources.base import mean_turnout
 from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from experiments.results.bounds import shown_guarantee
 from experiments.running import moments
 from experiments.running.tally import Tally

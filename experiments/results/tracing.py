@@ -7,7 +7,7 @@ import pandas as pd
 
 from auctions.batch.draws import Draws
 from environments.mechanisms.base import Mechanism
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from experiments.study.labels import place
 from experiments.study.load import load_study
 from experiments.study.reading import StudySource

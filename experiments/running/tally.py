@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from agents.support.compiled import Floats
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from experiments.running import moments
 from experiments.running.moments import NO_RATIO, Ratio
 from experiments.running.summary import Summary

@@ -7,7 +7,7 @@ from pathlib import Path
 from agents.support.errors import InputError, located
 from auctions.rules.rule import Setting
 from environments.plans.base import FromData, Plan
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from environments.plans.resampling import USUAL_RESAMPLES, Resampling
 from environments.plans.simulation import Simulation
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most

@@ -10,7 +10,7 @@ from agents.sources.logged import Log
 from agents.support.errors import InputError, counted, fold, located, match_name
 from agents.support.parameters import whole_number
 from auctions.constraints.base import MOST_BIDDERS
-from environments.plans.replay import SHORT_LOG, Replay, usual_refit
+from environments.plans.replay.plan import SHORT_LOG, Replay, usual_refit
 from experiments.files.bids.logs import LogKeys, read_log
 from experiments.files.limits import MOST_LOG_BYTES
 from experiments.files.schema import Whole, spelled

@@ -10,7 +10,7 @@ from auctions.rules.reserves import NO_RESERVE, Fixed
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
 from environments.plans.base import Plan
-from environments.plans.replay import Replay
+from environments.plans.replay.plan import Replay
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
 

@@ -19,7 +19,7 @@ from auctions.batch.draws import Draws
 from auctions.constraints.uniform import SingleItem, Uniform
 from environments.mechanisms.base import Mechanism
 from environments.plans.base import BLOCKS, SHARES, Measured, Trial
-from environments.plans.hindsight import Hindsight
+from environments.plans.replay.hindsight import Hindsight
 
 SHORT_LOG = 2000
 """Up to this many auctions, each has a chunk and by default a history of its own."""

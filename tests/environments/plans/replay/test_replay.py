@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from instances import SEEDS
 
 from auctions import vectorized
-from environments.plans import replay
+from environments.plans.replay import plan as replay
 from experiments import InputError, audit, describe, load, run, trace
 from experiments.running import workers
 from experiments.running.workers import LocalWorkers
