@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.distributions.base import Distribution
 from agents.distributions.resampling import MOST_ROWS, redrawn, resampling_stream
-from agents.inference.fit import Fit, best_usable, fit_by, require_enough, usual_fits
+from agents.inference.fit import Fit, best_usable, fit_by, require_enough, unseen_notice, usual_fits
 from agents.inference.observations import Observations
 from agents.support.errors import InputError
 
@@ -19,14 +19,22 @@ _RIVAL_AIC = 10.0
 def estimate(data: Observations, method: str | None, name: str) -> Distribution:
     """`method` is a `proper_name`, or None for no model. `name` names the data."""
     if method is None:
+        if data.first_gap is not None:
+            raise InputError(
+                f"every number above {data.first_gap:g} had a reserve above it too, so the data "
+                "cannot say how many values lie on either side. Give a `fit`, or pick rows "
+                "with `where`."
+            )
         kind = "Kaplan–Meier estimate of" if data.bidders is None else "values behind"
         made: Distribution = data.as_points(f"{kind} {name}")
         made.origin = _Origin(data, [])
+        if data.lowest_reserve:
+            made._notices.append(unseen_notice(data))
         return made
     require_enough(data)
     fits = usual_fits(data) if method == "auto" else [fit_by(method, data)]
     best = best_usable(fits) if method == "auto" else fits[0]
-    made = best.distribution(name)
+    made = best.distribution(name, fits)
     made.origin = _Origin(data, [fit for fit in fits if not fit.aic > best.aic + _RIVAL_AIC])
     return made
 

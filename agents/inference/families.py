@@ -7,6 +7,7 @@ search on a thinned copy of the data comes next, and Newton's method on all of i
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -64,13 +65,19 @@ def family_likelihood(family: Family, data: Observations, parameters: Parameters
     hazard = np.zeros_like(rows.numbers)
     if needed.any():
         hazard[needed] = -quietly(family.logsf, rows.numbers[needed], **parameters)
-    return log_likelihood(data, quietly(family.logpdf, rows.numbers, **parameters), hazard)
+    at_reserves = None
+    if rows.reserves is not None:
+        at_reserves = -quietly(family.logsf, rows.reserves, **parameters)
+    log_density = quietly(family.logpdf, rows.numbers, **parameters)
+    return log_likelihood(data, log_density, hazard, at_reserves)
 
 
 def _rough_fit(family: Family, data: Observations) -> Parameters:
     """SciPy's fit to evenly spaced quantiles of the empirical distribution, and its two ends."""
     rows = data.positive
-    quantiles = rows.as_points("").curve.value_at((np.arange(200) + 0.5) / 200)
+    quantiles = (
+        replace(rows, reserves=None).as_points("").curve.value_at((np.arange(200) + 0.5) / 200)
+    )
     unit = 2.0 ** round(math.log2(np.median(quantiles)))  # SciPy's search is not free of scale
     sample = np.r_[rows.numbers[~rows.censored][0], quantiles, rows.numbers[-1]] / unit
     fixed = {"floc": 0.0} if family.a >= 0 and family.b == math.inf else {}

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -45,12 +45,22 @@ class Fit:
         """P(V > x), zeros and all."""
         return (1 - self.data.zero_share) * self.survival(values)
 
+    def seen_above(self, values: Floats) -> Floats:
+        """The same among the values that meet the lowest reserve, as the data's own curve is."""
+        if not self.data.lowest_reserve:
+            return self.above(values)
+        return np.minimum(self.above(values) / self._seen_share, 1.0)
+
+    @cached_property
+    def _seen_share(self) -> float:
+        return max(float(self.above(np.nextafter([self.data.lowest_reserve], 0))[0]), 1e-300)
+
     @cached_property
     def _gaps(self) -> Floats:
         """At each number, to the further of the two ends of the empirical CDF's step."""
         numbers, after, _ = self.data.empirical
-        fitted = self.data.row_survival(self.above(numbers))
-        just_below = np.where(numbers > 0, self.above(np.nextafter(numbers, 0)), 1.0)
+        fitted = self.data.row_survival(self.seen_above(numbers))
+        just_below = np.where(numbers > 0, self.seen_above(np.nextafter(numbers, 0)), 1.0)
         before = self.data.row_survival(just_below) - np.r_[1.0, after[:-1]]
         gaps: Floats = np.maximum(np.abs(fitted - after), np.abs(before))
         return gaps
@@ -69,8 +79,8 @@ class Fit:
         shown = ", ".join(f"{key}={value:.5g}" for key, value in self.parameters.items())
         return f"{self.family}({shown})" if shown else self.family
 
-    def distribution(self, source: str) -> Distribution:
-        """Refused if its mean is infinite. `source` names the data."""
+    def distribution(self, source: str, rivals: Sequence["Fit"] = ()) -> Distribution:
+        """Refused if its mean is infinite. `source` names the data, and `rivals` also fit them."""
         name, zeros = f"{self.label} fitted to {source}", self.data.zero_share
         made = self.tabulate(name)
         if zeros:
@@ -79,12 +89,35 @@ class Fit:
             made._notices.append(zeros_notice(zeros))
         made.fitted = True
         if self.poor:
-            made._notices.append(f"{self.verdict} Compare others with `auctions fit`.")
+            made._notices.append(f"{self.verdict(rivals)} Compare others with `auctions fit`.")
+        if self.data.lowest_reserve:
+            made._notices.append(self.reserve_notice)
         return made
 
+    def verdict(self, rivals: Sequence["Fit"]) -> str:
+        """On a poor fit. Bids heaped at their minimum can give it the best AIC all the same."""
+        verdict = f"the fit is poor: its CDF is up to {self.distance:.2g} from that of the data."
+        with contextlib.suppress(InputError):
+            sound = [rival for rival in rivals if not rival.poor]
+            better = best_usable([rival for rival in sound if rival.parameters] or sound)
+            return f'{verdict} fit = "{better.family}" is not poor, at {better.distance:.2g}.'
+        return verdict
+
     @property
-    def verdict(self) -> str:
-        return f"the fit is poor: its CDF is up to {self.distance:.2g} from that of the data."
+    def reserve_notice(self) -> str:
+        if not self.parameters:
+            return unseen_notice(self.data)
+        return (
+            f"the fit puts {1 - self._seen_share:.0%} of values below the lowest reserve, "
+            f"{self.data.lowest_reserve:g}. None was seen there, so that rests on the family alone."
+        )
+
+
+def unseen_notice(data: Observations) -> str:
+    return (
+        f"no value below the lowest reserve, {data.lowest_reserve:g}, was seen, so these are the "
+        "values of the bidders who meet it. A lower reserve or price cannot be judged."
+    )
 
 
 def zeros_notice(share: float) -> str:

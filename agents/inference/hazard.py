@@ -43,10 +43,11 @@ class Staircase:
 
     def log_likelihood(self, data: Observations) -> float:
         """The atom at the top has no density, so it is scored at the last finite rate."""
-        numbers = data.positive.numbers
+        numbers, reserves = data.positive.numbers, data.positive.reserves
         hazard = self.cumulative(numbers)
+        at_reserves = None if reserves is None else self.cumulative(reserves)
         with np.errstate(divide="ignore"):
-            return log_likelihood(data, np.log(self.rate(numbers)) - hazard, hazard)
+            return log_likelihood(data, np.log(self.rate(numbers)) - hazard, hazard, at_reserves)
 
     def distribution(self, name: str) -> Distribution:
         support = Support(float(self.starts[0]), self.top)
@@ -63,6 +64,9 @@ def likeliest_staircase(data: Observations) -> Staircase:
     if rows.bidders is None:
         beyond = np.cumsum(np.bincount(place, rows.weights)[::-1])[::-1][1:]
         exposure = beyond * np.diff(knots)
+        if rows.reserves is not None:
+            hidden = _exposure_below(rows.reserves, rows.weights, knots)
+            exposure = np.maximum(exposure - hidden, 1e-12 * exposure)  # a gap joins the next step
         rates = isotonic_regression(events[:-1] / exposure, weights=exposure).x
     else:
         rates = closing_rates(data, knots, place, events)
@@ -73,3 +77,12 @@ def likeliest_staircase(data: Observations) -> Staircase:
     rises = np.diff(rates, prepend=0.0) > 0
     top = float(knots[-1]) if events[-1] else math.inf
     return Staircase(knots[:-1][rises], rates[rises], top)
+
+
+def _exposure_below(reserves: Floats, weights: Floats, knots: Floats) -> Floats:
+    """Between each two knots, how much of the rows' way lay below their reserves, unseen."""
+    step = np.minimum(np.searchsorted(knots, reserves, side="right"), len(knots) - 1) - 1
+    partly = np.bincount(step, weights * (reserves - knots[step]), len(knots) - 1)
+    wholly = np.cumsum(np.bincount(step, weights, len(knots))[::-1])[::-1][1:]
+    exposure: Floats = partly + wholly * np.diff(knots)
+    return exposure

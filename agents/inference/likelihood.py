@@ -1,7 +1,8 @@
 """The likelihood of observations, in terms of the cumulative hazard H = -log P(V > x).
 
 A row of x contributes log f(x), or -H if it is censored. The second-highest of n values has the
-density n (n - 1) F^(n - 2) (1 - F) f, and exceeds x when at least two of the values do.
+density n (n - 1) F^(n - 2) (1 - F) f, and exceeds x when at least two of the values do. A row that
+was seen only because it met a reserve r gains H(r).
 """
 
 import math
@@ -13,10 +14,13 @@ from agents.inference.observations import Observations
 from agents.support.compiled import Floats, Ints
 
 
-def log_likelihood(data: Observations, log_density: Floats, hazard: Floats) -> float:
-    """Both arrays are of the values above 0 alone, at the rows of `data.positive`.
+def log_likelihood(
+    data: Observations, log_density: Floats, hazard: Floats, at_reserves: Floats | None = None
+) -> float:
+    """The arrays are of the values above 0 alone, at the rows of `data.positive`.
 
-    The cumulative `hazard` is read only at closing prices and censored rows.
+    The cumulative `hazard` is read only at closing prices and censored rows. `at_reserves` is
+    that at each row's reserve, if rows have reserves.
     """
     rows, at_zero = data.positive, -math.log1p(-data.zero_share)
     log_density, hazard = log_density - at_zero, hazard + at_zero
@@ -26,6 +30,8 @@ def log_likelihood(data: Observations, log_density: Floats, hazard: Floats) -> f
         else:
             terms = log_density + closing_factor(hazard, rows.bidders)
             terms[rows.censored] = closing_above(hazard[rows.censored], rows.bidders[rows.censored])
+        if rows.reserves is not None and at_reserves is not None:
+            terms = terms + np.where(rows.reserves > 0, at_reserves + at_zero, 0.0)
     total = float((rows.weights * terms).sum()) + _of_zeros(data, at_zero)
     return total if math.isfinite(total) else -math.inf
 

@@ -32,15 +32,16 @@ def fit_figure(comparison: Comparison) -> Figure:
     heights = -np.diff(_observed_above(data, np.r_[np.nextafter(low, 0), edges[1:]]))
     heights /= np.diff(edges)
     histogram.stairs(heights, edges, fill=True, color=_DATA_FILL)
-    label = "data (Kaplan–Meier)" if data.censored.any() else "data"
+    label = "data (Kaplan–Meier)" if data.censored.any() or data.reserves is not None else "data"
     as_data = {"color": looks.GREY, "linewidth": 3, "alpha": 0.55, "drawstyle": "steps-post"}
     cdf.plot(grid, 1 - _observed_above(data, grid), label=label, **as_data)
     seen = prices[prices <= data.numbers[-1]]
-    revenue.plot(seen, seen * data.value_survival(_observed_above(data, seen)), **as_data)
+    if not data.lowest_reserve:  # or the data cannot say what share of bidders would buy
+        revenue.plot(seen, seen * data.value_survival(_observed_above(data, seen)), **as_data)
 
     for (fit, made, chosen), colour, dashes in zip(shown, looks.COLOURS, _DASHES, strict=False):
         line = {"color": colour, "linestyle": dashes, "linewidth": 1.4}
-        above = data.row_survival(fit.above(grid))
+        above = data.row_survival(fit.seen_above(grid))
         histogram.plot((grid[1:] + grid[:-1]) / 2, -np.diff(above) / np.diff(grid), **line)
         cdf.plot(grid, 1 - above, label=fit.family + " (chosen)" * chosen, **line)
         revenue.plot(prices, prices * fit.above(prices), **line)
@@ -49,6 +50,8 @@ def fit_figure(comparison: Comparison) -> Figure:
             revenue.plot(price, price * fit.above(price), "o", color=colour, markersize=5)
 
     observed = "value" if data.bidders is None else "closing price"
+    if data.lowest_reserve:
+        observed = f"value, of those that meet {data.lowest_reserve:g}"
     histogram.set(title="Density", xlabel=observed, ylim=(0, 1.35 * heights.max() or None))
     cdf.set(title="CDF", xlabel=observed, ylim=(0, 1.02))
     revenue.set(title="Revenue from one bidder", xlabel="price (dots: monopoly prices)")

@@ -125,10 +125,14 @@ def _compare(observed: Observed, asked: list[str], notices: list[str]) -> Compar
     best = [family for family in made if family in USUAL_FAMILIES][:1]
     chosen = {*asked, *(best if "auto" in asked else ())}
     notices += [
-        f"{name}, {each.family}: {each.verdict}"
+        f"{name}, {each.family}: {each.verdict(fits)}"
         for each in fits
         if each.poor and each.family in (chosen or best)
     ]
+    if data.lowest_reserve:
+        notices += [
+            f"{name}, {f.family}: {f.reserve_notice}" for f in fits if f.family in (chosen or best)
+        ]
     if data.zero_share:
         notices.append(f"{name}: {zeros_notice(data.zero_share)}")
     candidates = [Candidate(each, made.get(each.family), each.family in chosen) for each in fits]

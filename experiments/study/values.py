@@ -161,8 +161,8 @@ def _build(given: object, inputs: Inputs) -> Distribution:
         observed = _observed(given, inputs)
         if observed is None:
             raise InputError(
-                "`fit`, `censored`, `auction` and `closing` apply only to observed numbers. "
-                "Give them as a `file`, or as `points`."
+                "`fit`, `censored`, `closing`, `reserve` and the like apply only to observed "
+                "numbers. Give them as a `file`, or as `points`."
             )
         distribution = observed.distribution()
     else:
