@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import ONE_ITEM, best_seconds, peak_megabytes, study
-from benchmarks.rows import Row, under_a_gigabyte, within
+from benchmarks.rows import Row, under_gigabytes, within
 
 
 def _three_of(count: int, bidders: int) -> np.ndarray:
@@ -68,4 +68,4 @@ def memory() -> Iterator[Row]:
         "Peak memory, 3 million trials", "300,000 trials", *shown, "≤ +10%", many <= 1.1 * few
     )
     for kind in ("uniform", "graphic"):
-        yield under_a_gigabyte(f"100,000 bidders, {kind}", _peak(large(kind, 100_000), 100))
+        yield under_gigabytes(f"100,000 bidders, {kind}", _peak(large(kind, 100_000), 100))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import best_seconds, peak_megabytes
-from benchmarks.rows import Row, under_a_gigabyte, within
+from benchmarks.rows import Row, under_gigabytes, within
 from experiments import run
 
 LEARNED = {
@@ -22,7 +22,11 @@ def write_log(path: Path, auctions: int) -> Path:
     rng = np.random.default_rng(0)
     auction = np.sort(np.r_[np.arange(auctions), rng.integers(auctions, size=4 * auctions)])
     bid = np.round(rng.lognormal(4, 0.5, len(auction)), 2)
-    pd.DataFrame({"auction": auction, "bid": bid}).to_csv(path, index=False)
+    frame = pd.DataFrame({"auction": auction, "bid": bid})
+    if path.suffix == ".parquet":
+        frame.to_parquet(path)
+    else:
+        frame.to_csv(path, index=False)
     return path
 
 
@@ -53,9 +57,12 @@ def logs() -> Iterator[Row]:
         theirs, *times = best_seconds(lambda: _read_and_sort(log), *replays, repeats=3)
         for learned, ours in zip(LEARNED, times, strict=True):
             work = f"A log of a million bids, three mechanisms, one with the `{learned}` reserve"
-            yield within(work, "pandas `read_csv`, a sort and a `groupby`", ours, theirs, 5)
+            yield within(work, "pandas `read_csv`, a sort and a `groupby`", ours, theirs, 3)
         peak = peak_megabytes(replay_keys(log, "monopoly"))
-        yield under_a_gigabyte("a log of a million bids", peak)
+        yield under_gigabytes("a log of a million bids", peak)
+        vast = write_log(Path(folder, "vast.parquet"), 4_000_000)
+        peak = peak_megabytes(replay_keys(vast, "monopoly"))
+        yield under_gigabytes("a log of 20 million bids from Parquet", peak, 2)
         longer = write_log(Path(folder, "longer.csv"), 2_000_000)
         long, short = best_seconds(_replay(longer, "monopoly"), replays[0], repeats=1)
-        yield within("A log of ten million bids", "a million bids", long, short, 15)
+        yield within("A log of ten million bids", "a million bids", long, short, 12)

@@ -31,6 +31,6 @@ def beside(work: str, reference: str, ours: float, theirs: float) -> Row:
     return within(work, reference, ours, theirs, math.inf)._replace(target="", met=None)
 
 
-def under_a_gigabyte(work: str, megabytes: float) -> Row:
+def under_gigabytes(work: str, megabytes: float, most: int = 1) -> Row:
     shown = (f"{megabytes:.0f} MB", "", "")
-    return Row(f"Peak memory, {work}", "", *shown, "≤ 1 GB", megabytes <= 1000)
+    return Row(f"Peak memory, {work}", "", *shown, f"≤ {most} GB", megabytes <= 1000 * most)
