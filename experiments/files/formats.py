@@ -52,7 +52,7 @@ _BINARY_TABLES = {
     rb"PAR1[\0-\x1f]": "parquet",
     rb"ARROW1\0|FEA1\0|\xff\xff\xff\xff..\0\0": "feather",
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": "stata",
-    rb"RD[XA]\d\n|X\n\0\0\0|A\n[23]\n\d{6}\n\d{6}\n": "r",
+    rb"RD[XAB]\d\n|X\n\0\0\0|B\n[\x02\x03]\0\0\0|A\n[23]\n\d{6}\n\d{6}\n": "r",
 }
 _BINARY = {
     rb"\x93NUMPY": "a NumPy .npy file", rb"MATLAB \d\.\d MAT": "a MATLAB file",

@@ -97,7 +97,9 @@ def _layout(file: Any, keys: GraphKeys, notices: list[str], after: int) -> tuple
     if layout.header is None:
         layout = without_margin(_find_header(layout, keys))
     ends = _end_columns(layout, keys)
-    if keys.columns is None and max(row.filled for row in layout.rows) > 2:
+    labels = {label(cell) for cell in layout.header.cells} if layout.header else set()
+    half_named = any(len(labels.intersection(pair)) == 1 for pair in _END_NAMES[:4])
+    if keys.columns is None and (half_named or max(row.filled for row in layout.rows) > 2):
         one, other = (layout.margin + column + 1 for column in ends)
         notices.append(f"columns {one} and {other} were read as the ends of the edges.")
     # The reader sees whole rows, so the margin goes back on.

@@ -113,7 +113,7 @@ class _Gathered:
             if columns is None:
                 return False
             by_key = dict(zip(found, map(tidied, columns), strict=True))
-            if sections.may_have_empty_rows([by_key[key] for key in places]):
+            if not sections.are_plain(text, by_key):
                 return False
             self.ledger.rows += len(columns[0])
             self.last = number + len(columns[0]) - 1

@@ -1,7 +1,7 @@
 """What each row of a text file or workbook is: data, a title, a comment or another header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -39,12 +39,12 @@ class Sections:
         self._first, self._first_places = layout, places
         self._keys, self._notices, self._edges = keys, notices, edges
         self._skipped, self._width = set(keys.skip_rows), layout.width
-        self._in_other_table = self._doubted_title = False
+        self._in_other_table = self._doubted_title = self._doubted_quotes = False
         header = layout.header or Row(0, [])
         self._names = {label(cell) for cell in header.cells} - {""}
         self._needed = {key: label(header.cell(place)) for key, place in places.items()}
         self._lead = next(iter(places))
-        self._word = max(re.split(r"[\W_]", self._needed[self._lead]), key=len)
+        self._word = _longest_word(self._needed[self._lead])
         is_node = edges and any(
             label(row.cell(places[self._lead])) in self._names and row.cells != header.cells
             for row in layout.rows
@@ -78,6 +78,7 @@ class Sections:
                 require_plain_comment(row, self._width)
             return "comment"
         self._require_even(row)
+        self._note_swallowed_rows(row)
         return None
 
     def is_plain(self, text: str, number: int) -> bool:
@@ -89,14 +90,22 @@ class Sections:
         has_marks = self._keys.comments is not False and any(mark in text for mark in "#%/")
         if has_marks and _has(text, r"(^|\n)[^\pL\pN\n,;|]*(#|%|//)"):
             return False
-        if self._may_repeat and self._word in text.casefold():
-            return not _has(text.casefold(), rf"(^|[^a-z0-9]){self._word}([^a-z0-9]|$)")
-        return True
+        if not self._may_repeat or self._word not in (folded := text.casefold()):
+            return True
+        # A header has two of the names, or else one in its old place, which `are_plain` sees.
+        words = [word for word in map(_longest_word, self._names) if word in folded]
+        found = sum(_has(folded, rf"(^|[^a-z0-9]){word}([^a-z0-9]|$)") for word in words)
+        return found < min(2, len(self._names))
 
-    @staticmethod
-    def may_have_empty_rows(columns: Sequence[pa.ChunkedArray]) -> bool:
-        lengths = pc.max_element_wise(*map(pc.binary_length, columns))
-        return bool(pc.min(lengths).as_py() == 0)
+    def are_plain(self, text: str, columns: Mapping[str, pa.ChunkedArray]) -> bool:
+        """Whether such lines, once split, have no row that may be empty or a header."""
+        lengths = pc.max_element_wise(*(pc.binary_length(columns[key]) for key in self.places))
+        if pc.min(lengths).as_py() == 0:
+            return False
+        lead = columns[self._lead]
+        if not self._may_repeat or self._word not in text.casefold():
+            return True
+        return not pc.any(pc.match_substring(pc.utf8_lower(lead), self._word)).as_py()
 
     def _title(self, row: Row) -> str:
         """A title is skipped, but not in silence if it has the look of the data."""
@@ -161,6 +170,19 @@ class Sections:
             f"columns called {self._first.name(before)!r}. Give it one, or split the file."
         )
 
+    def _note_swallowed_rows(self, row: Row) -> None:
+        """Two stray quotation marks make one cell of all the rows between them."""
+        delimiter = self.layout.delimiter
+        if self._doubted_quotes or delimiter in (None, " "):
+            return
+        for cell in map(str, row.cells):
+            if "\n" in cell and cell.count(str(delimiter)) >= cell.count("\n") * (self._width - 1):
+                self._doubted_quotes = True
+                self._notices.append(
+                    f"a quoted cell of row {row.number} runs over lines that look like rows, and "
+                    "they were read as its text. If they are rows, remove the stray quotation marks."
+                )
+
     def _require_even(self, row: Row) -> None:
         if self._edges:
             fewest = max(self.places.values()) + 1
@@ -174,6 +196,10 @@ class Sections:
                 "Put quotes around cells that hold the delimiter, or set `delimiter` or "
                 "`skip_rows`. " + (LISTS if self._edges else "Each bid needs a row of its own.")
             )
+
+
+def _longest_word(name: str) -> str:
+    return max(re.split(r"[\W_]", name), key=len)
 
 
 def _has(text: str, pattern: str) -> bool:

@@ -116,7 +116,10 @@ def encoded(column: pa.ChunkedArray) -> tuple[Codes, pa.Array]:
 
 def cells_of(column: pa.ChunkedArray) -> list[Cell]:
     """An integer becomes its digits, so that none is lost, and a null is an empty cell."""
-    values = column.to_pylist()
+    try:
+        values = column.to_pylist()
+    except (OverflowError, ValueError):  # a date beyond Python's, which stands for "never"
+        values = column.cast(pa.int64()).to_pylist()
     if column.type == _MIXED:
         return [each["text"] if each["number"] is None else each["number"] for each in values]
     return list(map(_cell, values))

@@ -111,7 +111,7 @@ def _flattened(columns: _Columns) -> _Columns:
 
 def _from_pandas(name: str, column: "pd.Series[Any]") -> _Columns:
     """One column, or one for each field if its cells are dictionaries."""
-    if column.dtype != object:
+    if column.dtype != object and not isinstance(column.dtype, pd.PeriodDtype | pd.IntervalDtype):
         with suppress(pa.ArrowException, TypeError):
             return [(name, pa.table({name: pa.array(column, from_pandas=True)})[0])]
     values = column.astype(object).where(column.notna(), None).tolist()
@@ -203,6 +203,9 @@ def _json_lines(text: str) -> tuple[int, Mapping[str, pa.ChunkedArray]]:
     try:
         options = arrow_json.ReadOptions(use_threads=False, block_size=len(data) + 1)
         table = arrow_json.read_json(pa.BufferReader(data), options)
+        if (schema := pa.schema(_times_as_text(table.schema))) != table.schema:
+            parsing = arrow_json.ParseOptions(explicit_schema=schema)
+            table = arrow_json.read_json(pa.BufferReader(data), options, parsing)
         columns = dict(_flattened(list(zip(table.column_names, table.columns, strict=True))))
         floats = (np.asarray(each) for each in columns.values() if each.type == pa.float64())
         if not any((np.abs(each) >= 2**53).any() for each in floats):  # a long id may be rounded
@@ -210,6 +213,16 @@ def _json_lines(text: str) -> tuple[int, Mapping[str, pa.ChunkedArray]]:
     except pa.ArrowInvalid:  # such as a field that is a number here and text there
         pass
     return _from_records([json.loads(line) for line in text.split("\n") if line.strip()])
+
+
+def _times_as_text(fields: Any) -> list[pa.Field]:
+    """Arrow takes some text for times, and would respell a label such as "2024-03-31"."""
+    kept = []
+    for field in fields:
+        if pa.types.is_struct(field.type):
+            field = field.with_type(pa.struct(_times_as_text(field.type)))
+        kept.append(field.with_type(pa.string()) if pa.types.is_timestamp(field.type) else field)
+    return kept
 
 
 def _listed_records(text: str) -> list[Any]:

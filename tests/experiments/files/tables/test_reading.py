@@ -109,6 +109,15 @@ def test_a_cell_may_be_very_long(monkeypatch):
         assert log(f"lot,bid,note / A,5,{cell} / A,6,y") == {"A": [5, 6]}
 
 
+def test_rows_between_stray_quotation_marks_get_a_notice():
+    notices = []
+    assert log('lot,note,bid / A,"x,5 / B,y,6 / C,z",7 / D,"a / b",8', notices) == {
+        "A": [7],
+        "D": [8],
+    }
+    assert [notice[:28] for notice in notices] == ["a quoted cell of row 2 runs "]
+
+
 def test_messages_say_which_file_a_row_is_in():
     files = [Source(lines("lot,bid / A,5"), "a.csv"), Source(lines("bid;lot / 6;B / x;B"), "b.csv")]
     with pytest.raises(InputError, match=r"row 5 \(line 3 of b.csv\): 'x' is not a number"):

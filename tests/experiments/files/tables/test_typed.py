@@ -175,6 +175,11 @@ def test_json_may_mix_numbers_with_text_and_leave_fields_out(tmp_path):
     )
 
 
+def test_a_label_in_json_may_look_like_a_date():
+    data = b'{"a": {"day": "2024-03-01"}, "bid": 1}\n{"a": {"day": "2024-03-02"}, "bid": 2}\n'
+    assert read_log(data, LogKeys(auction="a.day", bid="bid"), []).labels[0] == "2024-03-01"
+
+
 def test_a_matrix_may_be_parquet():
     data = written(pd.DataFrame({"a": [1, 0], "b": [0.5, 2]}).to_parquet)
     assert read_matrix(data, FileKeys(), []) == [["1", "0.5"], ["0", "2.0"]]
