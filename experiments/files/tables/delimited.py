@@ -14,11 +14,13 @@ from experiments.files.limits import MOST_CELL_LENGTH
 from experiments.files.sources import Source
 from experiments.files.tables.keys import FileKeys
 from experiments.files.tables.rows import SAMPLE_ROWS, Row, find_header, is_comment_row, usual_width
+from experiments.files.tables.table import tidied
 from experiments.files.text import text_blocks
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NAMED_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": None}
 _DECLARATION = re.compile(r'(?i)\A(\s*)"?sep=(.)"?[,;\t]*(?=\n)')
+_PADDING = " \t\v\f\x1c\x1d\x1e\x1f"
 HEAD_LINES = 5 * SAMPLE_ROWS
 """The lines from which the layout of a text file is worked out."""
 FEW_CHARACTERS = 1 << 14
@@ -95,7 +97,9 @@ class Text(NamedTuple):
             return None
         if len(table) != text.count("\n") + 1:
             return None
-        return [table[names[column]][:-1] for column in wanted]
+        columns = [table[names[column]][:-1] for column in wanted]
+        padded = not text.isascii() or any(mark in text for mark in _PADDING if mark != delimiter)
+        return list(map(tidied, columns)) if padded else columns
 
 
 def open_text(source: Source, keys: FileKeys, wanted: set[str], after: int) -> Text:

@@ -112,7 +112,7 @@ class _Gathered:
             columns = body.columns(text, layout.width, list(found.values()))
             if columns is None:
                 return False
-            by_key = dict(zip(found, map(tidied, columns), strict=True))
+            by_key = dict(zip(found, columns, strict=True))
             if not sections.are_plain(text, by_key):
                 return False
             self.ledger.rows += len(columns[0])

@@ -180,7 +180,7 @@ class Sections:
                 self._doubted_quotes = True
                 self._notices.append(
                     f"a quoted cell of row {row.number} runs over lines that look like rows, and "
-                    "they were read as its text. If they are rows, remove the stray quotation marks."
+                    "they were read as its text. If they are rows, remove the stray quotes."
                 )
 
     def _require_even(self, row: Row) -> None:
