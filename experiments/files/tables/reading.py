@@ -113,7 +113,7 @@ class _Gathered:
             if columns is None:
                 return False
             by_key = dict(zip(found, columns, strict=True))
-            if not sections.are_plain(text, by_key):
+            if sections.may_have_empty_rows(by_key):
                 return False
             self.ledger.rows += len(columns[0])
             self.last = number + len(columns[0]) - 1

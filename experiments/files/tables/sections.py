@@ -40,7 +40,7 @@ class Sections:
         self._keys, self._notices, self._edges = keys, notices, edges
         self._skipped, self._width = set(keys.skip_rows), layout.width
         self._in_other_table = self._doubted_title = self._doubted_quotes = False
-        header = layout.header or Row(0, [])
+        self._header = header = layout.header or Row(0, [])
         self._names = {label(cell) for cell in header.cells} - {""}
         self._needed = {key: label(header.cell(place)) for key, place in places.items()}
         self._lead = next(iter(places))
@@ -92,20 +92,14 @@ class Sections:
             return False
         if not self._may_repeat or self._word not in (folded := text.casefold()):
             return True
-        # A header has two of the names, or else one in its old place, which `are_plain` sees.
+        # A header of the same width has two of the names.
         words = [word for word in map(_longest_word, self._names) if word in folded]
         found = sum(_has(folded, rf"(^|[^a-z0-9]){word}([^a-z0-9]|$)") for word in words)
         return found < min(2, len(self._names))
 
-    def are_plain(self, text: str, columns: Mapping[str, pa.ChunkedArray]) -> bool:
-        """Whether such lines, once split, have no row that may be empty or a header."""
+    def may_have_empty_rows(self, columns: Mapping[str, pa.ChunkedArray]) -> bool:
         lengths = pc.max_element_wise(*(pc.binary_length(columns[key]) for key in self.places))
-        if pc.min(lengths).as_py() == 0:
-            return False
-        lead = columns[self._lead]
-        if not self._may_repeat or self._word not in text.casefold():
-            return True
-        return not pc.any(pc.match_substring(pc.utf8_lower(lead), self._word)).as_py()
+        return bool(pc.min(lengths).as_py() == 0)
 
     def _title(self, row: Row) -> str:
         """A title is skipped, but not in silence if it has the look of the data."""
@@ -146,14 +140,16 @@ class Sections:
         labels, lead = [label(cell) for cell in row.cells], self._needed[self._lead]
         under_lead = row.cell(self.places[self._lead])
         shared = len(self._names.intersection(labels))
-        if lead not in labels or (is_number(under_lead) and not (self._tags or shared > 1)):
+        if lead not in labels or (is_number(lead) and shared < len(self._names)):
             return False
-        if label(under_lead) != lead and shared < min(2, len(self._names)):
-            return False
-        if is_number(lead) and shared < len(self._names):
-            return False
-        if len(self._names) > 1 and shared < 2 and any(map(is_number, row.cells)):
-            return False  # a lot that is called "lot"
+        if shared < 2:  # then the name may be a mere word among the data
+            has_numbers = any(map(is_number, row.cells))
+            is_alone = len(self._names) == 1 and not is_number(under_lead)
+            is_reshaped = label(under_lead) == lead and row.filled != self._width
+            if not (is_alone or (is_reshaped and not has_numbers)):
+                return False
+        if self._edges and len(lead) == 1 and row.cells != self._header.cells:
+            return False  # under a, b, the row B, A is an edge
         self.layout = self._first._replace(header=row)
         self.places = {key: self._place(key, row, labels) for key in self.places}
         self._width = len(row.cells)

@@ -60,6 +60,8 @@ def test_a_later_header_must_have_the_columns():
 def test_a_cell_may_have_the_name_of_a_column():
     assert bids("side,bid / bid,5 / ask,6 / bid, / bid,7") == [5, 6, 7]
     assert log("lot,bid / lot,5 / bid,6") == {"lot": [5], "bid": [6]}
+    with pytest.raises(InputError, match="row 3: 'bid' is not a number"):
+        bids("who,bid / x,5 / y,bid")
 
 
 def test_data_above_the_first_header_gets_a_notice():
@@ -74,6 +76,7 @@ def test_a_repeated_header_is_no_edge_unless_its_names_are_nodes():
 
     assert edges("from,to / 1,2 / to,w,from / 3,9,2") == [(1, 2), (2, 3)]
     assert edges("a,b / a,c / b,a", header=True) == [("a", "c"), ("b", "a")]
+    assert edges("a,b / D,C / B,A", columns=["a", "b"]) == [("D", "C"), ("B", "A")]
     assert edges("from,to,w / 1,2,5 / 2,3,9", where={"w": {"above": 5}}) == [(2, 3)]
 
 
