@@ -7,6 +7,7 @@ from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
 from environments.equilibrium.first_price.asymmetric import Asymmetric
+from environments.equilibrium.first_price.dominant import dominant
 from environments.equilibrium.first_price.kinds import kinds_of
 from environments.equilibrium.first_price.symmetric import Symmetric
 
@@ -18,8 +19,9 @@ _OUT_OF_REACH = 1e150
 def solve(population: Population, units: int, reserves: Floats) -> Equilibrium:
     """The equilibrium when the highest bids that meet their reserves win, and pay what they bid.
 
-    It is exact for identical bidders with one reserve, and where there is a unit for everyone.
-    For one item and unequal bidders it is numerical, and `regret` says how good it is.
+    It is exact for identical bidders with one reserve, where there is a unit for everyone, and
+    where one bidder outbids all the rest. For one item and other unequal bidders it is numerical,
+    and `regret` says how good it is.
 
     Parameters
     ----------
@@ -54,7 +56,13 @@ def solve(population: Population, units: int, reserves: Floats) -> Equilibrium:
             f"first-price solves for at most {_MOST_KINDS} different pairs of a distribution and a "
             f"reserve, not {len(kinds):,}. Group the bidders, or use second-price, which fits."
         )
-    return Asymmetric(kinds)
+    return dominant(kinds) or Asymmetric(kinds)
+
+
+def is_solvable(population: Population, units: int, reserves: Floats) -> bool:
+    if not 0 < units < population.size or (population.identical and not np.ptp(reserves)):
+        return True
+    return len(kinds_of(population, reserves)) <= (_MOST_KINDS if units == 1 else 1)
 
 
 class _Uncontested(Equilibrium):
