@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.support.compiled import Floats
+from agents.support.compiled import Floats, Ints
 from agents.support.errors import UserCodeError, call_user, checked_amount, name_of
 
 
@@ -35,6 +35,14 @@ class Strategy:
     def planned_bids(self, values: Floats) -> Floats:
         """The bids that are settled before any price is seen."""
         return values if self.factors is None or self.truthful else values * self.factors
+
+    def sealed_bids(self, bidders: Ints, values: Floats, reserves: Floats) -> Floats:
+        """The bid of each of `bidders` for the value beside it. `reserves` is by bidder."""
+        if self.respond is not None:
+            answer = np.vectorize(self.answer, otypes=[np.float64])
+            return np.asarray(answer(bidders, values, reserves[bidders]))
+        factors = self.planned_bids(np.ones(len(reserves)))
+        return np.asarray(values * factors[bidders])
 
     def answer(self, bidder: int, planned: float, price: float) -> float:
         if self.respond is None:

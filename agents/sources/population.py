@@ -39,6 +39,10 @@ class Population:
         return list(dict.fromkeys(group.distribution for group in self.groups))
 
     @property
+    def by_bidder(self) -> list[Distribution]:
+        return [each for each, start, stop in self.groups for _ in range(start, stop)]
+
+    @property
     def identical(self) -> bool:
         return len(self.groups) == 1
 

@@ -37,6 +37,17 @@ class Timing:
     patience: float | Distribution = math.inf
     horizon: float = math.inf
 
+    def hears_all(self, buyers: int) -> bool:
+        """Whether it is certain that everyone is still there when sealed bids are opened."""
+        if self.horizon == math.inf and self.patience == math.inf:
+            return True
+        if self.rate is not None or isinstance(self.patience, Distribution):
+            return False
+        times = Timetables(
+            Timing(None, self.times, 0, self.patience, self.horizon), Draws(None, buyers, 0), buyers
+        )
+        return bool(times.heard(np.ones((1, buyers), np.bool_)).all())
+
 
 class Timetables:
     """The timetables of a batch of trials. Every mechanism gets the same ones."""
