@@ -28,7 +28,7 @@ NAMES = {
 }
 CORRECTED = {
     "item.csv": {"half-max-price + lazy": ["*_guarantee"]},
-    "waiting.csv": {"first-price": ["regret"]},
+    "waiting.csv": {"first-price": ["revenue*", "regret"]},
     "log-sealed.csv": {"first-price": ["regret"]},
 }
 """By stored table and mechanism, the columns that were wrong, as patterns. See the changelog."""

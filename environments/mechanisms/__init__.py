@@ -8,7 +8,6 @@ from auctions.rules.reserves import Reserve
 from auctions.rules.rule import Rule, Setting
 from auctions.sealed.base import SealedRule
 from environments.market.conditions import Conditions
-from environments.mechanisms.analysis import Analyst
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.posted import PostedMechanism
 from environments.mechanisms.sealed import SealedMechanism
@@ -20,11 +19,8 @@ def mechanism_of(
     reserve: Reserve,
     conditions: Conditions,
     source: Source | None,
-    analyst: Analyst,
 ) -> Mechanism:
     if isinstance(rule, SealedRule):
-        return SealedMechanism(
-            rule.name, rule, prepare, reserve, conditions, source, analyst=analyst
-        )
+        return SealedMechanism(rule.name, rule, prepare, reserve, conditions, source)
     assert isinstance(rule, Policy)
-    return PostedMechanism(rule.name, rule, prepare, reserve, conditions, source, analyst=analyst)
+    return PostedMechanism(rule.name, rule, prepare, reserve, conditions, source)

@@ -1,5 +1,8 @@
 """What a mechanism asks of whoever works out how its bidders play."""
 
+import math
+from collections.abc import Callable
+from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from agents.bidding.equilibrium import Equilibrium
@@ -7,17 +10,36 @@ from agents.bidding.equilibrium import Equilibrium
 if TYPE_CHECKING:
     from environments.mechanisms.base import Mechanism
 
+MOST_REGRET = 0.005
+"""Past this share of the revenue, bids do not count as an equilibrium."""
 
-class Solution(NamedTuple):
-    """An equilibrium, its regret in the market that is run or else NaN, and a sentence about it."""
 
-    equilibrium: Equilibrium
-    regret: float
-    note: str
+class Play(StrEnum):
+    """How a row's bidders bid, as the table's column `bidding` has it."""
+
+    TRUTHFUL = "truthful"
+    STRATEGY = "strategy"
+    EQUILIBRIUM = "equilibrium"
+    SEVERAL = "one of several equilibria"
+    UNSETTLED = "unsettled"
+    POOLED = "equilibrium of pooled bids"
+
+
+class Assessment(NamedTuple):
+    """`regret` is true of the market that is run, or NaN. `errors` are the solver's standard
+    errors, as shares of the welfare and of the revenue."""
+
+    play: Play
+    regret: float = math.nan
+    note: str = ""
+    errors: tuple[float, float] = (0.0, 0.0)
 
 
 class Analyst(Protocol):
-    def check(self, mechanism: "Mechanism") -> None:
-        """Refuse at once a game that could not be solved."""
+    """It serves one game, and does each piece of work once."""
 
-    def solution(self, mechanism: "Mechanism") -> Solution: ...
+    def equilibrium(self, mechanism: "Mechanism") -> Equilibrium:
+        """For the game's mechanism, or for one made from it for other bidders."""
+
+    def assessment(self, on_progress: Callable[[float], None] = ...) -> Assessment:
+        """`on_progress` hears what share of any long work is done."""

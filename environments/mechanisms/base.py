@@ -1,13 +1,13 @@
 """The one kind of thing that a study runs. Posted prices, sealed bids and benchmarks all are it."""
 
 import dataclasses
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import ClassVar, Self
 
+from agents.bidding.equilibrium import Equilibrium
 from agents.sources.base import Source
 from agents.sources.population import Population
 from agents.support.compiled import Floats
@@ -20,7 +20,7 @@ from auctions.rules.knowledge import Knowledge
 from auctions.rules.reserves import Reserve
 from auctions.rules.rule import Rule, Setting
 from environments.market.conditions import Conditions
-from environments.mechanisms.analysis import Analyst, Solution
+from environments.mechanisms.analysis import Analyst, Assessment, Play
 from environments.mechanisms.auction import Auction, Played
 
 
@@ -60,17 +60,17 @@ class Mechanism(ABC):
 
     def planned_bids(self, draws: Draws) -> Floats:
         """What its bidders mean to bid, before they see any price."""
-        if self.solution is None:
+        if self.equilibrium is None:
             return self.conditions.strategy.planned_bids(draws.values)
-        return self.solution.equilibrium.of_everyone(draws.values, draws.value_ties)
+        return self.equilibrium.of_everyone(draws.values, draws.value_ties)
 
     @lazy
-    def solution(self) -> Solution | None:
-        """The equilibrium, if its bidders play one."""
+    def equilibrium(self) -> Equilibrium | None:
+        """None unless its bidders play one."""
         if not self.conditions.strategy.in_equilibrium:
             return None
         assert self.analyst is not None
-        return self.analyst.solution(self)
+        return self.analyst.equilibrium(self)
 
     def for_bidders(self, constraint: Constraint, source: Source) -> Self:
         setting = self.rule.setting._replace(constraint=constraint, population=self._known(source))
@@ -99,9 +99,6 @@ class Mechanism(ABC):
             raise InputError(
                 f'the batch engine cannot run {self._simpy_feature}. Use engine = "auto".'
             )
-        if self.conditions.strategy.in_equilibrium:
-            assert self.analyst is not None
-            self.analyst.check(self)
 
     @property
     def constraint(self) -> Constraint:
@@ -136,9 +133,9 @@ class Mechanism(ABC):
         return None
 
     @property
-    def regret(self) -> float:
-        """For bids in equilibrium: what deviating could gain, as a share of revenue."""
-        return math.nan if self.solution is None else self.solution.regret
+    def assessment(self) -> Assessment:
+        """How its bidders bid, and what they could gain by bidding otherwise."""
+        return Assessment(Play.TRUTHFUL) if self.analyst is None else self.analyst.assessment()
 
     @property
     def knows(self) -> Knowledge:
@@ -146,12 +143,6 @@ class Mechanism(ABC):
 
     @property
     def guarantee(self) -> Guarantee:
-        found = self._guarantee()
-        if self.solution is None:
-            return found
-        return found._replace(reason=f"{found.reason} {self.solution.note}")
-
-    def _guarantee(self) -> Guarantee:
         assert self.source is not None
         if departure := self.source.departure or self.conditions.departure:
             return no_guarantee(f"None is proved for {departure}.")

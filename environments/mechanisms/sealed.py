@@ -73,10 +73,10 @@ class SealedAuction(Auction):
     @property
     def _symmetric(self) -> Equilibrium | None:
         """In such an equilibrium the highest values win, so only their bids need be worked out."""
-        solution = self.mechanism.solution
-        if solution is None or not solution.equilibrium.symmetric or "bids" in self.draws.fixed:
+        equilibrium = self.mechanism.equilibrium
+        if equilibrium is None or not equilibrium.symmetric or "bids" in self.draws.fixed:
             return None
-        return solution.equilibrium
+        return equilibrium
 
     @property
     def _ranking(self) -> Floats:

@@ -11,6 +11,7 @@ import pandas as pd
 from agents.support.errors import InputError, located
 from experiments.files import folders
 from experiments.files.version import VERSION
+from experiments.results.bidding import stored_bids
 from experiments.results.describing import portraits, statements
 from experiments.results.findings import FORMAT, Record
 from experiments.results.frames import frame_from_json, frame_to_json
@@ -38,6 +39,7 @@ def details_of(study: Study) -> Record:
         "fingerprint": fingerprint(study),
         "signature": signature(study),
         "distributions": portraits(study),
+        "bids": stored_bids(study),
         "example": frame_to_json(example_auction(study)),
     }
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from agents.sources.base import mean_turnout
 from agents.support.compiled import Floats
+from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind, Mechanism
 from environments.plans.replay.plan import Replay
 from experiments.results.bounds import shown_guarantee
@@ -15,6 +16,7 @@ from experiments.running.tally import Tally
 
 Cells = dict[str, object]
 _QUEUEING = ("unserved_share", "late_share", "mean_wait")
+_SOLVER_ERRORS = [f"{measure}_solver_error" for measure in moments.MEASURES]
 
 
 def make_table(tallies: Sequence[Tally]) -> pd.DataFrame:
@@ -22,7 +24,12 @@ def make_table(tallies: Sequence[Tally]) -> pd.DataFrame:
     unused = [] if any(t.point.conditions.timing for t in tallies) else list(_QUEUEING)
     if all(tally.point.baseline is None for tally in tallies):
         unused += [f"{m}_lift{end}" for m in moments.MEASURES for end in ("", "_low", "_high")]
-    unused += ["regret"] * bool(table["regret"].isna().all())
+    if table["regret"].isna().all():
+        unused.append("regret")
+    if (table["bidding"] == Play.TRUTHFUL).all():
+        unused.append("bidding")
+    if not table[_SOLVER_ERRORS].to_numpy().any():
+        unused += _SOLVER_ERRORS
     table["truthful"] = table["truthful"].astype("boolean")
     return table.drop(columns=unused)
 
@@ -39,16 +46,23 @@ def _rows(tally: Tally) -> Iterator[Cells]:
             row |= _with_interval(f"{name}_ratio", tally.ratio(index, name))
         for name in moments.MEASURES:
             row |= _with_interval(f"{name}_lift", tally.lift(index, name))
-        guarantee = shown_guarantee(tally, index)
+        guarantee, assessment = shown_guarantee(tally, index), mechanism.assessment
         searched = mechanism.order_matters and mechanism.conditions.almighty
         yield row | {
             "welfare_guarantee": float(guarantee.welfare or math.nan),
             "revenue_guarantee": float(guarantee.revenue or math.nan),
             "exact_order_share": total[moments.EXACT] if searched else math.nan,
             **dict(zip(_QUEUEING, _queueing(mechanism, total), strict=True)),
-            "regret": mechanism.regret,
+            "bidding": str(assessment.play),
+            "regret": assessment.regret,
+            **{
+                column: share * abs(moments.mean_and_error(total, measure)[0])
+                for column, share, measure in zip(
+                    _SOLVER_ERRORS, assessment.errors, moments.MEASURES.values(), strict=True
+                )
+            },
             "truthful": mechanism.rule.truthful,
-            "note": guarantee.note,
+            "note": f"{guarantee.note} {assessment.note}".strip(),
             "kind": str(mechanism.kind),
             "knows": _knows(mechanism, tally),
             "standing": str(guarantee.standing or ""),

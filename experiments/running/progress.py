@@ -39,13 +39,29 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
     if not (console.is_terminal if shown is None else shown):
         yield lambda: None
         return
-    columns = (TextColumn("Simulating"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    with Progress(*columns, console=console, transient=True) as bar, compiler_notice(console):
+    with _bar("Simulating", console) as bar, compiler_notice(console):
         task = bar.add_task("", total=sum(map(_all_trials, tallies)))
         yield lambda: bar.update(
             task,
             completed=sum(_all_trials(t) if t.done else t.trials for t in tallies),
         )
+
+
+@contextlib.contextmanager
+def solving_bar(games: int, shown: bool | None) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the games done. The bar shows once that is first called."""
+    console = Console(stderr=True)
+    if not (console.is_terminal if shown is None else shown):
+        yield lambda done: None
+        return
+    with _bar("Finding how bidders bid", console) as bar, compiler_notice(console):
+        task = bar.add_task("", total=games, visible=False)
+        yield lambda done: bar.update(task, completed=done, visible=True)
+
+
+def _bar(work: str, console: Console) -> Progress:
+    columns = (TextColumn(work), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    return Progress(*columns, console=console, transient=True)
 
 
 def _all_trials(tally: Tally) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from agents.support.errors import located
 from agents.support.parameters import whole_number
 from experiments.running.checkpoint import Checkpoint
-from experiments.running.progress import progress_bar
+from experiments.running.progress import progress_bar, solving_bar
 from experiments.running.schedule import Schedule
 from experiments.running.tally import Tally
 from experiments.running.workers import LocalWorkers, Workers
@@ -21,20 +21,39 @@ def fill(
     checkpoint: Checkpoint | None = None,
     progress: bool | None = None,
 ) -> None:
-    with (
-        contextlib.closing(_workers(workers, scheduler)) as pool,
-        progress_bar(tallies, progress) as redraw,
-    ):
+    with contextlib.closing(_workers(workers, scheduler)) as pool:
+        _assess(study, progress, in_equilibrium=True)  # here, so that every worker gets the same
+        with progress_bar(tallies, progress) as redraw:
 
-        def on_progress() -> None:
-            redraw()
-            if checkpoint is not None:
-                checkpoint.save_if_due()
+            def on_progress() -> None:
+                redraw()
+                if checkpoint is not None:
+                    checkpoint.save_if_due()
 
-        with located(study.file):
-            Schedule(tallies, pool).run(on_progress)
+            with located(study.file):
+                Schedule(tallies, pool).run(on_progress)
     if checkpoint is not None:
         checkpoint.save()
+    _assess(study, progress, in_equilibrium=False)
+
+
+def _assess(study: Study, progress: bool | None, *, in_equilibrium: bool) -> None:
+    """Find the equilibria, or else measure the regret of the other rows."""
+    games = {
+        row.analyst: (point, row.name)
+        for point in study.points
+        for row in point.mechanisms
+        if row.analyst is not None
+        and not row.rule.truthful
+        and row.conditions.strategy.in_equilibrium == in_equilibrium
+    }
+    if not games:
+        return
+    with solving_bar(len(games), progress) as show:
+        for done, (analyst, (point, name)) in enumerate(games.items()):
+            with study.at(point), located(name):
+                analyst.assessment(lambda share, done=done: show(done + share))  # type: ignore[misc]
+            show(done + 1)
 
 
 def _workers(count: int | None, scheduler: object) -> Workers:

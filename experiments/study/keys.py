@@ -51,6 +51,7 @@ class BiddingKeys(StrategyKeys):
 
 class BidderKeys(StrategyKeys):
     bidding: object = None
+    risk_aversion: Annotated[Real, Field(ge=0, le=0.9)] | None = None
     correlation: object = None
     participation: Chance | tuple[Chance, ...] | None = None
 

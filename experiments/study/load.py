@@ -100,7 +100,8 @@ def _stage(keys: StudyKeys, plan: Plan, inputs: Inputs) -> Stage:
     conditions = inputs.once(market, lambda: build_conditions(keys, constraint, inputs))
     order = "python" if callable(conditions.order) else conditions.order
     belief = None if source is None else source.belief
-    return Stage(Setting(constraint, belief, keys.seed, order), source, conditions)
+    replay = plan if isinstance(plan, Replay) else None
+    return Stage(Setting(constraint, belief, keys.seed, order), source, conditions, replay)
 
 
 def _simulation(keys: StudyKeys, inputs: Inputs) -> Simulation:

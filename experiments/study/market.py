@@ -25,12 +25,14 @@ def build_conditions(keys: StudyKeys, constraint: Constraint, inputs: Inputs) ->
     with located("arrivals"):
         usual = "almighty" if keys.log is None else "given"
         order = _order(arrivals, usual, constraint.buyers, inputs)
-        timing = _timing(arrivals, constraint.buyers, inputs)
+        recipe = ("timing", dict(arrivals), constraint.buyers)
+        timing = inputs.once(recipe, lambda: _timing(arrivals, constraint.buyers, inputs))
     with located("bidders"):
         strategy = default_strategy(keys.bidders, constraint.bidders, inputs)
     search = (arrivals.objective, arrivals.search_budget)
     sees_reserves = arrivals.sees_reserves is not False
-    return Conditions(order, *search, timing, strategy, sees_reserves, keys.engine)
+    risk_aversion = keys.bidders.risk_aversion or 0.0
+    return Conditions(order, *search, timing, strategy, sees_reserves, keys.engine, risk_aversion)
 
 
 def checked_order(order: Sequence[Any], buyers: int) -> tuple[int, ...]:

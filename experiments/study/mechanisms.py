@@ -5,13 +5,16 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from agents.bidding.strategy import IN_EQUILIBRIUM, TRUTHFUL
 from agents.sources.base import Source
-from agents.sources.logged import Logged
 from agents.support.errors import InputError, fold, located
 from agents.support.user_code import with_params
 from auctions import catalogue
+from auctions.constraints.base import Constraint
 from auctions.constraints.positions import Positions
+from auctions.constraints.uniform import Uniform
 from auctions.posted.user import user_policy
 from auctions.posted.user.base import DEFAULT_RESERVE
 from auctions.rules.reserves import NO_RESERVE, RESERVES
@@ -19,11 +22,12 @@ from auctions.rules.rule import Rule, Setting
 from auctions.sealed.base import SealedRule
 from auctions.sealed.user import UserRule, is_sealed_rule
 from auctions.splits.user import SplitCode
-from environments.equilibrium.analyst import Games
+from environments.equilibrium.analyst import Pooled, analyst_of
 from environments.market.conditions import Conditions
 from environments.mechanisms import mechanism_of
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS
+from environments.plans.replay.plan import Replay
 from experiments.study.bidding import build_strategy
 from experiments.study.inputs import Inputs
 from experiments.study.keys import MechanismKeys, SplitKeys
@@ -37,6 +41,7 @@ class Stage(NamedTuple):
     setting: Setting
     source: Source | None
     conditions: Conditions
+    replay: Replay | None
 
 
 def build_mechanisms(
@@ -101,10 +106,28 @@ def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
     if keys.reserve is None and isinstance(rule, SealedRule):
         reserve = NO_RESERVE
     conditions = _with_bidding(stage.conditions, keys.bidding, rule, inputs)
-    games = Games(replayed=isinstance(stage.source, Logged))
-    mechanism = mechanism_of(rule, prepare, reserve, conditions, stage.source, games)
+    mechanism = mechanism_of(rule, prepare, reserve, conditions, stage.source)
     mechanism.check()
-    return mechanism
+    log = None if stage.replay is None else partial(_pooled, stage.replay)
+    analyst = inputs.once(_game(keys, mechanism), partial(analyst_of, mechanism, log))
+    return dataclasses.replace(mechanism, analyst=analyst)
+
+
+def _game(keys: MechanismKeys, mechanism: Mechanism) -> tuple[object, ...]:
+    """All that bidders' play depends on, so that a sweep solves each distinct game once."""
+    seen = mechanism.conditions
+    rule = (keys.policy, keys.python, keys.params, keys.settings, keys.reserve)
+    bidders = (mechanism.source, seen.strategy, seen.risk_aversion, mechanism.rule.setting.seed)
+    order = (seen.timing, seen.order, seen.objective, seen.search_budget, seen.sees_reserves)
+    return ("game", rule, mechanism.constraint, bidders, mechanism.order_matters and order)
+
+
+def _pooled(replay: Replay) -> Pooled:
+    sizes = replay.log.sizes[replay.warmup :]
+    turnouts, counts = np.unique(sizes[sizes > 0], return_counts=True)
+    goods: list[Constraint] = [Uniform(size, replay.units or 1) for size in turnouts.tolist()]
+    auctions = dict(zip(goods, counts.tolist(), strict=True))
+    return Pooled(replay.populations[0].distributions[0], auctions)
 
 
 def _with_bidding(usual: Conditions, bidding: object, rule: Rule, inputs: Inputs) -> Conditions:

@@ -1,11 +1,10 @@
-"""The first-price auction as a mechanism: revenue equivalence, refusals and the audit."""
+"""The first-price auction as a mechanism: revenue equivalence, its bids and the audit."""
 
 import pytest
 from instances import assert_near, first_row, item
 from scipy import stats
 
-from environments.mechanisms.sealed import SealedMechanism
-from experiments import InputError, audit, run, trace
+from experiments import audit, run, trace
 
 FIRST = {"policy": "first-price"}
 UNEQUAL = [stats.uniform(0, 1), stats.uniform(0, 2)]
@@ -41,10 +40,18 @@ def test_unequal_bidders_show_their_regret_and_both_engines_agree():
     assert run(study, trials=300, engine="simpy").table.revenue[0] == table.revenue[0]
 
 
-def test_a_large_regret_gets_a_warning(monkeypatch):
-    monkeypatch.setattr(SealedMechanism, "regret", 0.006)
-    notices = run(constraint=item(2), values="uniform", mechanisms=[FIRST], trials=5).notices
-    assert "could gain 0.6% of the revenue" in notices[0]
+@pytest.mark.parametrize(
+    ("weak", "revenue"), [("uniform", 1), ({"points": [0.25, 1]}, 1), (stats.uniform(0, 0.5), 0.5)]
+)
+def test_a_dominant_bidder_bids_the_others_highest_value(weak, revenue):
+    row = first_row(item(3), FIRST, [weak, stats.uniform(2, 1), weak], trials=1000)
+    assert (row.revenue, row.regret) == (pytest.approx(revenue), 0)
+    assert_near(row, 2.5)
+
+
+def test_a_bidder_who_is_not_quite_dominant_bids_less():
+    row = first_row(item(2), FIRST, ["uniform", stats.uniform(1.5, 1)], trials=1000)
+    assert row.revenue < 0.99
 
 
 def test_trace_shows_the_equilibrium_bids():
@@ -63,22 +70,7 @@ def test_a_strategy_replaces_the_equilibrium_on_any_constraint():
     path = {"kind": "graphic", "edges": [[0, 1], [1, 2], [2, 0]]}
     row = first_row(path, FIRST | {"reserve": "none"}, bidders={"shading": 0.8})
     assert_near(row, 5 / 4, 1)
-    assert "regret" not in row
-
-
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {"constraint": {"kind": "graphic", "edges": [[0, 1], [1, 2]]}},
-        {"mechanisms": [FIRST | {"reserve": "lazy"}]},
-        {"mechanisms": [FIRST | {"reserve": [0.1, 0.2], "eager": False}]},
-        {"bidders": {"correlation": 0.5}},
-        {"constraint": {"kind": "uniform", "bidders": 3, "rank": 2}, "values": [*UNEQUAL, "expon"]},
-    ],
-)
-def test_a_setting_without_a_known_equilibrium_names_second_price(keys):
-    with pytest.raises(InputError, match=r"mechanisms\[0\].*second-price"):
-        run({"constraint": item(2), "values": "uniform", "mechanisms": [FIRST]} | keys)
+    assert row.regret > 0.005
 
 
 def test_the_audit_finds_the_lie_and_trace_replays_it():
