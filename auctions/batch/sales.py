@@ -47,6 +47,10 @@ class Sales(NamedTuple):
         """Shares and payments, each by trial and bidder."""
         return Shares(self.winners, np.ones(self.winners.shape), self.payments).by_bidder(bidders)
 
+    def of_bidder(self, bidder: int) -> tuple[Floats, Floats]:
+        """One column of `by_bidder`."""
+        return Shares(self.winners, np.ones(self.winners.shape), self.payments).of_bidder(bidder)
+
     def totals(self, values: Floats) -> Floats:
         """Three rows, with a column for each trial: welfare, revenue and the number of winners."""
         totals = np.empty((3, len(values)))
@@ -80,6 +84,11 @@ class Shares(NamedTuple):
     def by_bidder(self, bidders: int) -> tuple[Floats, Floats]:
         shares, payments = np.zeros((2, len(self.shares), bidders))
         _spread(self, shares, payments)
+        return shares, payments
+
+    def of_bidder(self, bidder: int) -> tuple[Floats, Floats]:
+        shares, payments = np.zeros((2, len(self.shares)))
+        _pick(self, bidder, shares, payments)
         return shares, payments
 
     def totals(self, values: Floats) -> Floats:
@@ -122,6 +131,18 @@ def _add_up_shares(sold: Shares, values: Floats, totals: Floats) -> None:
             revenue += payments[trial, place]
             count += shares[trial, place] > 0
         totals[0, trial], totals[1, trial], totals[2, trial] = welfare, revenue, count
+
+
+@routine
+def _pick(sold: Shares, bidder: int, shares: Floats, payments: Floats) -> None:
+    for trial in range(len(shares)):
+        row = min(trial, len(sold.bidders) - 1)
+        for place in range(sold.shares.shape[1]):
+            if sold.bidders[row, place] == NOBODY:
+                break
+            if sold.bidders[row, place] == bidder:
+                shares[trial] = sold.shares[trial, place]
+                payments[trial] = sold.payments[trial, place]
 
 
 @routine

@@ -8,13 +8,14 @@ import numpy as np
 from agents.support.compiled import Flags, Floats, Ints, routine, step
 from agents.support.errors import InputError
 from agents.support.parameters import checked_amounts
-from auctions.batch.sales import Sales, no_sales
+from auctions.batch.sales import NOBODY, Sales, no_sales
 from auctions.batch.ties import beats
 from auctions.constraints.base import SHARE_ROUNDING, Constraint
 
 NO_NEGATIVE_INDICES = True
 
 _MOST_SLOTS = 100
+_FEWEST_BIDDERS_FOR_PASSES, _MOST_SLOTS_FOR_PASSES = 12, 10
 
 
 class Positions(Constraint):
@@ -105,8 +106,9 @@ class Positions(Constraint):
 
     def _fill(self, weights: Floats, ties: Floats, *, exact_ties: bool, own_slot: bool) -> Sales:
         sales = no_sales(len(weights), len(self.clicks))
-        leaders, scores = np.empty(len(self.clicks) + 1, np.int64), np.empty(len(self.clicks) + 1)
-        _fill(weights, ties, self.quality, exact_ties, own_slot, leaders, scores, sales)
+        leaders = np.empty((len(weights), len(self.clicks) + 1), np.int64)
+        _rank(weights, ties, self.quality, np.empty(self.bidders, np.int64), leaders)
+        _price(weights, ties, self.quality, leaders, exact_ties, own_slot, sales)
         return sales
 
 
@@ -125,53 +127,86 @@ def checked_clicks(clicks: object) -> Floats:
 
 
 @routine
-def _fill(
-    weights: Floats,
-    ties: Floats,
-    quality: Floats,
-    exact_ties: bool,
-    own_slot: bool,
-    leaders: Ints,
-    scores: Floats,
-    sales: Sales,
-) -> None:
-    slots = len(leaders) - 1
+def _rank(weights: Floats, ties: Floats, quality: Floats, keys: Ints, leaders: Ints) -> None:
+    """List each trial's highest scores that are not negative, best first, padded with `NOBODY`."""
+    index_mask = 1
+    while index_mask < len(keys):
+        index_mask = 2 * index_mask + 1
+    by_passes = (
+        len(keys) >= _FEWEST_BIDDERS_FOR_PASSES and leaders.shape[1] <= _MOST_SLOTS_FOR_PASSES
+    )
     for trial in range(len(weights)):
-        count = _find_leaders(weights[trial], ties[trial], quality, leaders, scores)
-        for slot in range(min(count, slots)):
-            winner, critical = leaders[slot], 0.0
-            below = slot + 1 if own_slot else slots
-            if below < count:
-                rival = leaders[below]
-                critical = weights[trial, rival] * (quality[rival] / quality[winner])
-                if exact_ties:
-                    wins_tie = ties[trial, winner] > ties[trial, rival]
-                    critical = _least_beating(scores[below], critical, quality[winner], wins_tie)
-            sales.winners[trial, slot] = winner
-            sales.payments[trial, slot] = min(critical, weights[trial, winner])
+        row = weights[trial]
+        if not (by_passes and _rank_by_passes(row, quality, index_mask, keys, leaders[trial])):
+            _rank_by_insertion(row, ties[trial], quality, leaders[trial])
 
 
 @step
-def _find_leaders(
-    weights: Floats, ties: Floats, quality: Floats, leaders: Ints, scores: Floats
-) -> int:
-    """List the highest scores that are not negative, best first, and return how many there are."""
-    last, count, least = len(leaders) - 1, 0, 0.0
+def _rank_by_passes(
+    weights: Floats, quality: Floats, index_mask: int, keys: Ints, leaders: Ints
+) -> bool:
+    """A pass for each place has no branch to guess wrongly. Each bidder's number rides in the last
+    bits of its score, so this fails if two leading scores agree in all the other bits."""
+    for bidder in range(len(keys)):
+        bits = np.float64(weights[bidder] * quality[bidder] + 0.0).view(np.int64)  # -0 becomes 0
+        keys[bidder] = (bits & ~index_mask) | bidder
+    above = np.iinfo(np.int64).max
+    for place in range(len(leaders) + 1):
+        best = -1
+        for bidder in range(len(keys)):
+            best = max(best, keys[bidder] if keys[bidder] < above else -1)
+        if best >= 0 and (best ^ above) & ~index_mask == 0:
+            return False
+        if place < len(leaders):
+            leaders[place] = best & index_mask if best >= 0 else NOBODY
+        above = best
+    return True
+
+
+@step
+def _rank_by_insertion(weights: Floats, ties: Floats, quality: Floats, leaders: Ints) -> None:
+    count = 0
     for bidder in range(len(weights)):
-        score = weights[bidder] * quality[bidder]
-        if score < least:
+        score, place = weights[bidder] * quality[bidder], count
+        if score < 0:
             continue
-        place = count
-        while place and beats(score, ties[bidder], scores[place - 1], ties[leaders[place - 1]]):
-            if place <= last:
-                leaders[place], scores[place] = leaders[place - 1], scores[place - 1]
+        while place:
+            above = leaders[place - 1]
+            if not beats(score, ties[bidder], weights[above] * quality[above], ties[above]):
+                break
+            if place < len(leaders):
+                leaders[place] = above
             place -= 1
-        if place <= last:
-            leaders[place], scores[place] = bidder, score
-        if count >= last:
-            least = scores[last]
-        count = min(count + 1, last + 1)
-    return count
+        if place < len(leaders):
+            leaders[place] = bidder
+        count = min(count + 1, len(leaders))
+    for place in range(count, len(leaders)):
+        leaders[place] = NOBODY
+
+
+@routine
+def _price(
+    weights: Floats,
+    ties: Floats,
+    quality: Floats,
+    leaders: Ints,
+    exact_ties: bool,
+    own_slot: bool,
+    sales: Sales,
+) -> None:
+    slots = sales.winners.shape[1]
+    for trial in range(len(weights)):
+        for slot in range(slots):
+            winner, rival = leaders[trial, slot], leaders[trial, slot + 1 if own_slot else slots]
+            sales.winners[trial, slot] = winner
+            if rival == NOBODY:
+                continue
+            critical = weights[trial, rival] * (quality[rival] / quality[winner])
+            if exact_ties:
+                score = weights[trial, rival] * quality[rival]
+                wins_tie = ties[trial, winner] > ties[trial, rival]
+                critical = _least_beating(score, critical, quality[winner], wins_tie)
+            sales.payments[trial, slot] = min(critical, weights[trial, winner])
 
 
 @step

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from agents.support.compiled import Floats, kernel
+from agents.support.compiled import Floats, kernel, routine
 from auctions.batch.draws import NO_BID, Draws
 from auctions.batch.sales import NOBODY, Deals, Sales, Shares
 from auctions.constraints.positions import Positions
@@ -89,10 +89,11 @@ class SealedRule(Rule, ABC):
         return sold
 
 
-@kernel
+@routine
 def _scale_by_quality(sold: Shares, bids: Floats, clicks: Floats, quality: Floats) -> None:
     for trial in range(len(bids)):
-        for slot, winner in enumerate(sold.bidders[trial]):
+        for slot in range(len(clicks)):
+            winner = sold.bidders[trial, slot]
             if winner == NOBODY:
                 break
             share = sold.shares[trial, slot] = quality[winner] * clicks[slot]

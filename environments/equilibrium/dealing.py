@@ -74,7 +74,7 @@ class Dealt(Draws):
     def ties(self, purpose: str) -> Floats:
         if purpose in self.even:
             return self.numbers(purpose)
-        return self.uniforms(purpose, self.bidders)
+        return super().ties(purpose)
 
     def attendance(self) -> Flags | None:
         present = super().attendance()

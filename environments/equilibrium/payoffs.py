@@ -84,8 +84,8 @@ def try_bids(
     (trials, count), bidder = tried.shape, int(kind.members[0])
     repeated = np.repeat(bids, count, axis=0)
     repeated[:, bidder] = tried.ravel()
-    outcome = mechanism.settle(dealt.repeated(count, bidder), repeated)
-    shares, payments = (each[:, bidder].reshape(trials, count).copy() for each in outcome)
+    deals = mechanism.auction(dealt.repeated(count, bidder), repeated).settle()
+    shares, payments = (each.reshape(trials, count) for each in deals.of_bidder(bidder))
     places, own_places = np.zeros(trials), np.zeros(len(types.values))
     if values_inform(mechanism):
         values, ties = dealt.numbers("values")[:, bidder], dealt.value_ties[:, bidder]

@@ -106,6 +106,19 @@ def test_gsp_charges_the_least_bid_that_keeps_the_slot(spec, values, reserve, se
         assert kept[1] < share or len(set(spec["clicks"])) < len(spec["clicks"])
 
 
+@pytest.mark.parametrize("bidders", [12, 40, 64])
+def test_many_bidders_are_ranked_exactly_however_close(bidders):
+    rng = np.random.default_rng(bidders)
+    quality, ties = rng.choice([0.5, 1, 2], bidders), rng.random((600, bidders))
+    bids = rng.random((600, bidders))
+    bids[:200] = rng.choice([0.0, -0.0, 1, 2, 2 + 2e-15, -1], (200, bidders))
+    bids[100:300][rng.random((200, bidders)) > 3 / bidders] = -np.inf
+    order = np.lexsort((-ties, -bids * quality))[:, :4]
+    expected = np.where(np.take_along_axis(bids, order, axis=1) >= 0, order, -1)
+    found = Positions(bidders, [4, 3, 2, 1], quality).ranking(bids, ties)
+    assert np.array_equal(found.winners, expected)
+
+
 def test_myerson_earns_the_virtual_welfare_of_unequal_qualities():
     spec = slots(3, 1, 0.4, quality=[1, 2, 0.5])
     table = run(constraint=spec, values="uniform", mechanisms=[], trials=200_000).table
