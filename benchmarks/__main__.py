@@ -2,6 +2,7 @@
 
 import sys
 
+from benchmarks.bidding import equilibria, sealed_rules
 from benchmarks.commands import startup
 from benchmarks.growth import growth, memory, scaling
 from benchmarks.logs import logs
@@ -12,6 +13,7 @@ from benchmarks.peers import assignment, graphs, one_item, vcg
 GROUPS = (
     *(vcg, one_item, graphs, assignment),
     *(own_policies, mechanisms, refresh, logs),
+    *(sealed_rules, equilibria),
     *(distributions, engines, workers),
     *(scaling, growth, memory),
     startup,
