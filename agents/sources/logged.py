@@ -28,6 +28,8 @@ class Log:
     labels: Sequence[str]
     start: Ints
     bids: Floats
+    made_from: "Log | None" = None
+    """The log that these numbers were worked out from. Their last digits vary by processor."""
 
     @cached_property
     def sizes(self) -> Ints:
@@ -35,12 +37,9 @@ class Log:
 
     @cached_property
     def digest(self) -> str:
+        if self.made_from is not None:
+            return self.made_from.digest
         return hashlib.sha256(self.start.tobytes() + self.bids.tobytes()).hexdigest()
-
-    def bids_of(self, auctions: Ints, size: int) -> Floats:
-        """A row for each of these auctions, which all have `size` bids."""
-        rows: Floats = self.bids[self.start[auctions, None] + np.arange(size)]
-        return rows
 
 
 class History(Distribution):
@@ -51,6 +50,7 @@ class History(Distribution):
     def __init__(self, log: Log, first: int, stop: int, name: str = "the earlier bids") -> None:
         super().__init__(name)
         self._log, self._span = log, slice(int(log.start[first]), int(log.start[stop]))
+        self._auctions = slice(first, stop)
 
     @property
     def bids(self) -> Floats:
@@ -59,6 +59,19 @@ class History(Distribution):
                 "there are no earlier bids to learn from. Raise `warmup` or `window` in [log]."
             )
         return self._log.bids[self._span]
+
+    @lazy
+    def sizes(self) -> Ints:
+        """How many bids each of its auctions had, of those that had any."""
+        _ = self.bids  # which refuses an empty history
+        sizes = self._log.sizes[self._auctions]
+        return sizes[sizes > 0]
+
+    @lazy
+    def turnouts(self) -> dict[int, float]:
+        """The share of those auctions that had each number of bids."""
+        counts = np.bincount(self.sizes)
+        return {int(size): counts[size] / len(self.sizes) for size in np.flatnonzero(counts)}
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         drawn = uniforms(rng, size)
@@ -114,17 +127,21 @@ def _hopeful_prices(bids: Floats) -> tuple[Floats, int]:
 
 
 class Logged:
-    """Auctions of one size, with a row of `bids` for each trial, and their shared history."""
+    """Auctions of one size, with a row of `bids` for each trial, and their shared history.
+
+    `is_read` says that the study tells what its log means, and does not just take bids as values.
+    """
 
     independent, turnout, can_tie = True, None, True  # as far as a seller can tell
     departure = "a replayed log"
 
-    def __init__(self, bids: Floats, history: History) -> None:
-        self._bids = bids
+    def __init__(self, bids: Floats, history: History, is_read: bool = False) -> None:
+        self._bids, self.history, self.is_read = bids, history, is_read
         self.truth = self.belief = Population([(history, bids.shape[1])])
 
     def values(self, rng: np.random.Generator, trials: int) -> Floats:
-        return self._bids
+        """A single row stands for every trial, of which only one is wanted."""
+        return self._bids if len(self._bids) == trials else np.repeat(self._bids, trials, axis=0)
 
     def samples(self, rng: np.random.Generator, trials: int) -> Floats:
         return self.belief.draw(rng, trials)

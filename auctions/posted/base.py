@@ -28,6 +28,9 @@ class Policy(Rule, ABC):
     mixes_at: float | None = None
     """A price at which an equal bid buys only with some chance that the policy chose."""
 
+    allows_for_turnouts = False
+    """Whether it prices for `Setting.turnouts`, and then serves however many bidders come."""
+
     equals_come_by_number = False
     """Whether the adversary orders bidders who would add the same by number, rather than by the
     other measure. Either order is worst, but seeded numbers depend on the choice."""

@@ -36,9 +36,10 @@ class BestPrice(OnePrice):
     def __init__(self, setting: Setting, samples: int | None = None) -> None:
         super().__init__(setting)
         if samples is None:
-            self.post(_best_price(Demand(self.population, self.constraint.units)))
+            self.post(_best_price(Demand(self.population, self.constraint.units, setting.turnouts)))
         else:
             self.knows = Knowledge(samples=checked_samples(samples, self.constraint.bidders))
+            self.allows_for_turnouts = False
 
     def prices(self, evidence: Evidence) -> Prices:
         if self.knows.distributions:

@@ -1,8 +1,10 @@
 """How many of k identical units sell at one price, to independent bidders who may be unequal."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtr, bdtrc
 
 from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints, kernel
@@ -19,7 +21,11 @@ class Uptake(NamedTuple):
 
 
 class Demand:
-    def __init__(self, population: Population, units: int) -> None:
+    def __init__(
+        self, population: Population, units: int, turnouts: Mapping[int, float] | None = None
+    ) -> None:
+        """With `turnouts`, the chance of each number of them, the bidders are identical."""
+        self._turnouts = turnouts if turnouts and len(turnouts) > 1 else None
         counted = population.bidders_by_distribution
         self.curves = [each.curve for each in counted]
         self._counts = np.array(list(counted.values()))
@@ -35,8 +41,24 @@ class Demand:
             for share, beaten in ((tie, prices[some]), (1 - tie, np.nextafter(prices[some], -1))):
                 for column, curve in enumerate(self.curves if share else ()):
                     chances[:, column] += share * curve.survival(beaten)
-            _take_up(chances, self._counts, self._units, uptake.sold[some], uptake.some_left[some])
+            sold, some_left = uptake.sold[some], uptake.some_left[some]
+            if self._turnouts is None:
+                _take_up(chances, self._counts, self._units, sold, some_left)
+            else:
+                sold[:], some_left[:] = self._over_turnouts(self._turnouts, chances.clip(0, 1))
         return uptake
+
+    def _over_turnouts(self, turnouts: Mapping[int, float], chance: Floats) -> Uptake:
+        come, shares, units = (
+            np.array(list(turnouts)),
+            np.array(list(turnouts.values())),
+            self._units,
+        )
+        others_leave_one = bdtr(np.minimum(units, come) - 1, come - 1, chance)
+        too_many = bdtrc(np.minimum(units, come), come, chance)
+        some_left = bdtr(np.minimum(units - 1, come), come, chance)
+        sold = come * chance * others_leave_one + units * too_many
+        return Uptake((sold * shares).sum(axis=1), (some_left * shares).sum(axis=1))
 
 
 @kernel

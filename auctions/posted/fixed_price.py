@@ -22,7 +22,7 @@ class FixedPrice(FixedPolicy):
 
     def __init__(self, setting: Setting, price: float | Sequence[float]) -> None:
         super().__init__(setting)
-        self._price = checked_amounts(price, "price", self.constraint.bidders)
+        self.price = checked_amounts(price, "price", self.constraint.bidders)
 
     def prices(self, evidence: Evidence) -> Prices:
-        return Prices.met_by_equal_bids(self._price[None, :])
+        return Prices.met_by_equal_bids(self.price[None, :])

@@ -33,13 +33,16 @@ class HalfMaxPrice(OnePrice):
         # Two-point Gauss quadrature of P(largest > x), whose nodes never sit on an atom.
         nodes = knots[:-1] + np.diff(knots) * (0.5 + np.array([[-1], [1]]) / np.sqrt(12))
         with np.errstate(divide="ignore"):
-            log_below = sum(
-                (stop - start) * np.log1p(-each.curve.survival(nodes))
-                for each, start, stop in groups
+            log_misses = [np.log1p(-group.distribution.curve.survival(nodes)) for group in groups]
+        mean = 0.0
+        for counts, chance in self.crowds:
+            log_below = sum(n * each for n, each in zip(counts, log_misses, strict=True))
+            largest = np.sum(-np.expm1(log_below).mean(axis=0) * np.diff(knots))
+            tails = (
+                n * g.distribution.curve.lost_mean for n, g in zip(counts, groups, strict=True)
             )
-        largest = np.sum(-np.expm1(log_below).mean(axis=0) * np.diff(knots))
-        tails = sum((stop - start) * each.curve.lost_mean for each, start, stop in groups)
-        self.post(float(largest + tails) / 2)
+            mean += chance * float(largest + sum(tails))
+        self.post(mean / 2)
 
     def proofs(self) -> list[Proof]:
         return [Proof(2, KLEINBERG, lazy=BY_COMPUTING, caveat=self.caveat)]

@@ -25,17 +25,22 @@ class Gains(NamedTuple):
 
 
 def worth_of_keeping(
-    distributions: list[Distribution], arriving: Ints, units: int, *, for_revenue: bool
+    distributions: list[Distribution],
+    arriving: Ints,
+    units: int,
+    comes: Floats,
+    *,
+    for_revenue: bool,
 ) -> Floats:
     """A row for each arrival, whose distribution `arriving` gives, and a `column` for each stock.
 
-    There must be no more units than arrivals.
+    There must be no more units than arrivals. Each `comes` with that chance if the last one came.
     """
     each = [_gains(distribution, for_revenue) for distribution in distributions]
     start = np.cumsum([0, *(len(gains.worth) for gains in each)])
     joined = each[0] if len(each) == 1 else Gains(*map(np.concatenate, zip(*each, strict=True)))
     table = np.zeros((len(arriving), columns(len(arriving), units)))
-    _induct(joined, start, arriving, units, table)
+    _induct(joined, start, arriving, comes, units, table)
     return table
 
 
@@ -65,7 +70,9 @@ def _gains(distribution: Distribution, for_revenue: bool) -> Gains:
 
 
 @kernel
-def _induct(gains: Gains, start: Ints, arriving: Ints, units: int, table: Floats) -> None:
+def _induct(
+    gains: Gains, start: Ints, arriving: Ints, comes: Floats, units: int, table: Floats
+) -> None:
     """`keeping[s]` is what the s-th unit adds to the arrivals after the present one."""
     arrivals, keeping = len(arriving), np.zeros(units + 1)
     for place in range(arrivals - 1, -1, -1):
@@ -79,7 +86,8 @@ def _induct(gains: Gains, start: Ints, arriving: Ints, units: int, table: Floats
             threshold = gains.worth[knot] if on_knot else worth
             table[place, column(arrivals, units, place, stock)] = threshold
             gain = _gain(gains, knot, last, worth)
-            keeping[stock], gain_with_fewer = max(worth + (gain - gain_with_fewer), 0.0), gain
+            keeping[stock] = comes[place] * max(worth + (gain - gain_with_fewer), 0.0)
+            gain_with_fewer = gain
 
 
 @step

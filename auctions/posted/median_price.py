@@ -29,10 +29,10 @@ class MedianPrice(OnePrice):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        counts = self.population.counts
+        crowds = self.crowds
 
         def unsold_half_the_time(misses: list[float]) -> bool:
-            return math.prod(map(pow, misses, counts)) >= 0.5
+            return sum(chance * math.prod(map(pow, misses, n)) for n, chance in crowds) >= 0.5
 
         self.post_lowest(unsold_half_the_time)
 

@@ -11,6 +11,15 @@ from auctions.rules.proofs import Caveat, Standing
 
 
 class OnePrice(FixedPolicy):
+    allows_for_turnouts = True
+
+    @property
+    def crowds(self) -> list[tuple[list[int], float]]:
+        """How many bidders of each group may come, with the chance of that."""
+        if self.setting.turnouts is None:
+            return [(self.population.counts, 1.0)]
+        return [([count], chance) for count, chance in self.setting.turnouts.items()]
+
     def post(self, price: float, tie: float = LOSES_TIES) -> None:
         self.price, self.tie = price, tie
 

@@ -4,6 +4,7 @@ For welfare, the price is what the unit is worth if it is kept for those still t
 it is the monopoly price of a seller who has that as a cost.
 """
 
+from collections.abc import Mapping
 from typing import Literal, get_args
 
 import numpy as np
@@ -36,6 +37,7 @@ class OptimalOnline(MovingPolicy):
         bound="2 with the welfare objective, for random and given orders",
     )
     constraint: Uniform
+    allows_for_turnouts = True
 
     def __init__(self, setting: Setting, objective: Objective = "welfare") -> None:
         super().__init__(setting)
@@ -51,7 +53,10 @@ class OptimalOnline(MovingPolicy):
             )
         distributions = list(self.population.bidders_by_distribution)
         kinds = self.population.kinds[order]
-        self.table = worth_of_keeping(distributions, kinds, units, for_revenue=self._for_revenue)
+        self._units, comes = units, _chances_of_another(setting.turnouts, len(order))
+        self.table = worth_of_keeping(
+            distributions, kinds, units, comes, for_revenue=self._for_revenue
+        )
         for kind, distribution in enumerate(distributions if self._for_revenue else ()):
             own = kinds == kind
             self.table[own] = distribution.virtual_values.lowest_value(self.table[own])
@@ -79,7 +84,16 @@ class OptimalOnline(MovingPolicy):
         return [] if self._for_revenue else [proof]
 
     def start(self, evidence: Evidence, trials: Ints) -> MovingPrices:
-        return _Selling(self.table, self._place, self.constraint.rank, len(trials))
+        return _Selling(self.table, self._place, self._units, len(trials))
+
+
+def _chances_of_another(turnouts: Mapping[int, float] | None, places: int) -> Floats:
+    """For each place in the order: that it is filled, given that the one before it is."""
+    if turnouts is None:
+        return np.ones(places)
+    exactly = np.bincount(list(turnouts), list(turnouts.values()), places + 1)
+    at_least = np.cumsum(exactly[::-1])[::-1]
+    return np.divide(at_least[1:], at_least[:-1], out=np.zeros(places), where=at_least[1:] > 0)
 
 
 class _Selling(MovingPrices):

@@ -32,7 +32,7 @@ class StaticPrice(OnePrice):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         units = self.constraint.units
-        demand = Demand(self.population, units)
+        demand = Demand(self.population, units, setting.turnouts)
 
         def sold_and_left(price: float, tie: float) -> tuple[float, float]:
             sold, some_left = demand.at(np.array([price]), tie)

@@ -14,6 +14,8 @@ class Standing(StrEnum):
     PROVED = "proved"
     UPPER_BOUND = "upper bound"
     HINDSIGHT = "hindsight"
+    RECOVERED = "recovered"
+    LOWER_BOUND = "lower bound"
     ARGUED = "argued"
     FITTED = "fitted"
     ESTIMATED = "estimated"

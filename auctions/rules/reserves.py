@@ -115,12 +115,18 @@ class Empirical(Reserve):
     pool: bool = False
 
     def levels(self, draws: Draws) -> Floats:
+        return self.above(draws, np.zeros(draws.trials))
+
+    def above(self, draws: Draws, kept: Floats) -> Floats:
+        """For a seller to whom a unit that is not sold is worth this much in each trial."""
         kinds = draws.known("distributions").belief.kinds if self.pool else None
         levels = np.empty((draws.trials, draws.bidders))
         for trials, samples in slabs(draws, "reserves", self.samples):
+            if kept.any():
+                samples = np.maximum(samples - kept[trials, None, None], 0.0)
             pools = pooled(samples, kinds)
             levels[trials] = best_prices(pools)[:, pools.of_bidder]
-        return levels
+        return levels + kept[:, None] if kept.any() else levels
 
     @property
     def knows(self) -> Knowledge:
@@ -141,9 +147,47 @@ class Fixed(Reserve):
         return float(self.amounts[0]) if len(self.amounts) == 1 else "by bidder"
 
 
-RESERVES = {
-    each.name: each for each in (Reserve, LazySample, EagerSample, Monopoly, Reuse, Empirical)
-}
+@dataclass(frozen=True, eq=False)
+class InForce(Reserve):
+    """A replay supplies its levels, which come from the log."""
+
+    name = "logged"
+    summary = "For a log: the reserve that was in force in each auction."
+    eager: bool = field(default=True, init=False)
+
+    def levels(self, draws: Draws) -> Floats:
+        raise InputError(self.refusal)
+
+    @property
+    def refusal(self) -> str:
+        return f'reserve = "{self.name}" is for a [log]. Try "monopoly" or "empirical".'
+
+
+@dataclass(frozen=True, eq=False)
+class Learned(InForce):
+    name = "learned"
+    summary = "For a log: the reserve that would have earned most on the earlier auctions."
+
+    @property
+    def knows(self) -> Knowledge:
+        return DISTRIBUTIONS
+
+
+@dataclass(frozen=True, eq=False)
+class Given(Reserve):
+    """Levels that were worked out for one batch."""
+
+    name = "given"
+    is_random = True
+    amounts: Floats
+    eager: bool = field(default=True, kw_only=True)
+
+    def levels(self, draws: Draws) -> Floats:
+        return np.full((len(self.amounts), draws.bidders), self.amounts)
+
+
+_LISTED = (Reserve, LazySample, EagerSample, Monopoly, Reuse, Empirical, Learned, InForce)
+RESERVES = {each.name: each for each in _LISTED}
 NO_RESERVE = Reserve()
 
 

@@ -1,7 +1,7 @@
 """What posted-price policies and sealed-bid rules share: a catalogue entry, and their proofs."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from agents.sources.population import Population
@@ -33,13 +33,15 @@ class Entry(NamedTuple):
 class Setting(NamedTuple):
     """What a rule is prepared for, once. `population` is what the seller believes.
 
-    `order` is the name of the order of arrival, or its list of buyers.
+    `order` is the name of the order of arrival, or its list of buyers. With `turnouts`, the seller
+    does not know how many of its identical bidders will come, only the chance of each number.
     """
 
     constraint: Constraint
     population: Population | None = None
     seed: int = 0
     order: str | tuple[int, ...] = "almighty"
+    turnouts: Mapping[int, float] | None = None
 
 
 class Rule:
