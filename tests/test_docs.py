@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from experiments import run
 from experiments.files.bids.values import BidKeys
 from experiments.study import keys
-from experiments.study.replay import ReplayKeys
+from experiments.study.logs.keys import ReplayKeys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -26,7 +26,9 @@ NAMES = {
     "plot_distribution plot_ratio plot_revenue plot_timeline plot_tradeoff plot_welfare run "
     "stress trace two_bin_game",
 }
+SEATED = ["max-sample + none", "max-sample + lazy", "best-price", "static-price", "refresh"]
 CORRECTED = {
+    "log-posted.csv": {name: ["[wr]*"] for name in [*SEATED, "optimal-online (revenue)"]},
     "item.csv": {"half-max-price + lazy": ["*_guarantee"]},
     "waiting.csv": {"first-price": ["revenue*", "regret"]},
     "log-sealed.csv": {"first-price": ["regret"]},
@@ -98,6 +100,8 @@ def test_a_killed_run_resumes_where_it_stopped(auctions, monkeypatch, path):
         computed.append(chunk)
         return simulate(point, chunk)
 
+    if path.name == "killed-2-posted":
+        pytest.skip("Its prices knew the turnout. The tests of turnout see it start again.")
     if path.name == "killed-2-fit" and not __cpu_features__.get("AVX512_SKX"):
         pytest.skip("That release hashed a curve's last digits, which it worked out with AVX-512.")
     shutil.copytree(path, ".", dirs_exist_ok=True)

@@ -116,6 +116,20 @@ class _FirstPrice:
         return Assessment(Play.EQUILIBRIUM, 0.0, f"Bids are in equilibrium{basis}.")
 
 
+class FromTheLog(NamedTuple):
+    """A replay works out these bids itself, from the log."""
+
+    play: Play
+
+    def equilibrium(self, mechanism: Mechanism) -> Equilibrium:
+        raise InputError(
+            f"the bids of {mechanism.name} come from the log, which only a replay reads."
+        )
+
+    def assessment(self, on_progress: OnProgress = _no_progress) -> Assessment:
+        return Assessment(self.play)
+
+
 class _FirstPriceOnLog:
     def equilibrium(self, mechanism: Mechanism) -> Equilibrium:
         return plain_first_price(mechanism)

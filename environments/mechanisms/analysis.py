@@ -22,6 +22,8 @@ class Play(StrEnum):
     EQUILIBRIUM = "equilibrium"
     SEVERAL = "one of several equilibria"
     UNSETTLED = "unsettled"
+    LOGGED = "as logged"
+    RECOVERED = "equilibrium of the log's values"
     POOLED = "equilibrium of pooled bids"
 
 

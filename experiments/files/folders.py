@@ -15,6 +15,7 @@ MOST_PORTRAITS = 6
 FIGURES = (
     *("revenue", "welfare", "revenue_ratio", "welfare_ratio", "tradeoff", "timeline"),
     *("revenue_lift", "welfare_lift", "revenue_map", "welfare_map", "cumulative", "reserves"),
+    *("cost", "cost_lift", "recovered"),
     *(f"distribution-{number}" for number in range(1, MOST_PORTRAITS + 1)),
 )
 

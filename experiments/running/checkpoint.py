@@ -7,11 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from agents.support.errors import InputError
+from environments.plans.replay.plan import Replay
+from environments.plans.replay.seats import needs_seats
 from experiments.files.folders import CHECKPOINT, write_atomically
 from experiments.files.version import VERSION
 from experiments.running.tally import Tally
 from experiments.study.fingerprint import fingerprint, signature, unchecked_graphs, what_changed
+from experiments.study.point import SweepPoint
 from experiments.study.study import Study
 
 _FORMAT = 2
@@ -40,7 +45,13 @@ class Checkpoint:
             # Earlier releases had no resamples, whose tallies come last.
             kept = self._tallies[: max(len(stored["points"]), len(self._study.points))]
             for tally, state in zip(kept, stored["points"], strict=True):
-                tally.restore(_from_format_1(state) if stored["format"] == 1 else state)
+                if "signature" not in stored and _was_corrected(tally.point):
+                    self._study.inputs.notices.append(
+                        f"Version {stored['version']} started this run, and some of its rows have "
+                        "been corrected since, so their trials were started again."
+                    )
+                else:
+                    tally.restore(_from_format_1(state) if stored["format"] == 1 else state)
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -81,6 +92,15 @@ class Checkpoint:
                 f"cannot resume {self._path.parent}: {reason}. "
                 "Undo that, or start again with another --out or with --overwrite."
             )
+
+
+def _was_corrected(point: SweepPoint) -> bool:
+    """Whether releases up to 1.1.0 played it otherwise, so that old and new trials must not mix."""
+    if isinstance(plan := point.plan, Replay):
+        sizes = plan.lots.log.sizes
+        return bool(np.ptp(sizes[sizes > 0])) and any(map(needs_seats, point.mechanisms))
+    solved = any(row.conditions.strategy.in_equilibrium for row in point.mechanisms)
+    return solved and point.conditions.timing is not None
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:

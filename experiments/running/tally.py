@@ -54,7 +54,9 @@ class Tally:
     def _mark_path(self) -> None:
         plan = self.point.plan
         every = -(-plan.chunks // _MOST_MARKS)
-        if isinstance(plan, Replay) and (plan.chunks - self.merged) % every == 0:
+        if not isinstance(plan, Replay):
+            return
+        if (plan.chunks - self.merged) % every == 0 or self.observations in plan.calendar.ends:
             self.path.append([self.observations, *self.total[:, moments.REVENUE].tolist()])
 
     def lift(self, row: int, measure: str) -> Ratio:

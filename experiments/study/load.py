@@ -8,6 +8,7 @@ from agents.support.errors import InputError, located
 from auctions.rules.rule import Setting
 from environments.plans.base import FromData, Plan
 from environments.plans.replay.plan import Replay
+from environments.plans.replay.rows import AS_LOGGED
 from environments.plans.resampling import USUAL_RESAMPLES, Resampling
 from environments.plans.simulation import Simulation
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
@@ -15,11 +16,12 @@ from experiments.study.constraint import build_constraint
 from experiments.study.inputs import Inputs
 from experiments.study.keys import DrawKeys, StudyKeys
 from experiments.study.labels import Swept
+from experiments.study.logs.replay import build_replay
+from experiments.study.logs.rows import require_baseline, with_the_log_s_row, with_usual_mechanism
 from experiments.study.market import build_conditions, checked_length, checked_order
 from experiments.study.mechanisms import Stage, build_mechanisms
 from experiments.study.point import SweepPoint, at
 from experiments.study.reading import StudySource, read_source
-from experiments.study.replay import build_replay
 from experiments.study.sources import build_source
 from experiments.study.study import Study
 from experiments.study.sweep import expand, overridden, swept_numbers
@@ -36,7 +38,7 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, object] | No
         read = []
         for swept, keys in expand(table):
             with located(at(swept)):
-                read.append((swept, StudyKeys.read(keys)))
+                read.append((swept, with_usual_mechanism(StudyKeys.read(keys))))
         inputs.notices += overridden(table, read[0][0])
         points, bidders = [], 0
         for swept, each in read:
@@ -45,6 +47,8 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, object] | No
             if len(points) == 1 or points[-1].constraint is not points[-2].constraint:
                 bidders += points[-1].constraint.bidders
                 require_at_most(bidders, MOST_SWEPT_BIDDERS, "bidders over all sweep points")
+        if len({isinstance(p.plan, Replay) and p.plan.lots.lowest_wins for p in points}) > 1:
+            raise InputError("sweep: costs and revenues make no one table. Fix `lowest_wins`.")
     return Study(file, table, [each for _, each in read], points, inputs)
 
 
@@ -53,14 +57,26 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     with located("draw"):
         draw = _checked_draw(keys.draw, plan)
     benchmarks = build_benchmarks(keys, plan, inputs)
-    if not (keys.mechanisms or benchmarks):
+    says_how_sold = isinstance(plan, Replay) and plan.lots.sold_by is not None
+    if not (keys.mechanisms or benchmarks or says_how_sold):
         raise InputError("there is nothing to run: give a mechanism, a benchmark or [values].")
     stage = _stage(keys, plan, inputs)
     numbers = [swept_numbers(swept, index) for index in range(len(keys.mechanisms))]
     mechanisms = build_mechanisms(keys.mechanisms, numbers, stage, inputs)
     for name in {row.name for row in mechanisms} & {row.name for row in benchmarks}:
         raise InputError(f"a benchmark is called {name!r}; give the mechanism another `name`.")
-    baseline = find_baseline(keys.baseline, [*mechanisms, *benchmarks])
+    usual = AS_LOGGED if says_how_sold else None
+    if isinstance(plan, Replay):
+        mechanisms = with_the_log_s_row(plan, mechanisms, inputs)
+        if not plan.lots.shows_values:
+            mechanisms, benchmarks, keys = (
+                mechanisms[-1:],
+                [],
+                keys.model_copy(update={"baseline": None}),
+            )
+    baseline = find_baseline(keys.baseline or usual, [*mechanisms, *benchmarks])
+    if isinstance(plan, Replay) and baseline is not None:
+        require_baseline(plan, [*mechanisms, *benchmarks][baseline])
     built = (plan, stage.conditions, mechanisms, benchmarks, baseline)
     return SweepPoint(
         swept, *built, keys.precision, keys.seed, draw, _resampling(keys, plan, inputs)

@@ -12,22 +12,23 @@ from agents.sources.base import Source
 from agents.support.errors import InputError, fold, located
 from agents.support.user_code import with_params
 from auctions import catalogue
-from auctions.constraints.base import Constraint
 from auctions.constraints.positions import Positions
-from auctions.constraints.uniform import Uniform
 from auctions.posted.user import user_policy
 from auctions.posted.user.base import DEFAULT_RESERVE
-from auctions.rules.reserves import NO_RESERVE, RESERVES
+from auctions.rules.reserves import NO_RESERVE, RESERVES, Fixed, InForce
 from auctions.rules.rule import Rule, Setting
 from auctions.sealed.base import SealedRule
 from auctions.sealed.user import UserRule, is_sealed_rule
 from auctions.splits.user import SplitCode
-from environments.equilibrium.analyst import Pooled, analyst_of
+from environments.equilibrium.analyst import FromTheLog, Pooled, analyst_of
 from environments.market.conditions import Conditions
 from environments.mechanisms import mechanism_of
+from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS
+from environments.plans.replay.calendar import Step
 from environments.plans.replay.plan import Replay
+from environments.plans.replay.rows import bids_by_the_log
 from experiments.study.bidding import build_strategy
 from experiments.study.inputs import Inputs
 from experiments.study.keys import MechanismKeys, SplitKeys
@@ -108,6 +109,12 @@ def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
     conditions = _with_bidding(stage.conditions, keys.bidding, rule, inputs)
     mechanism = mechanism_of(rule, prepare, reserve, conditions, stage.source)
     mechanism.check()
+    if bids_by_the_log(mechanism):
+        return dataclasses.replace(mechanism, analyst=FromTheLog(Play.RECOVERED))
+    if stage.replay is None and isinstance(reserve, InForce):
+        raise InputError(reserve.refusal)
+    if stage.replay is not None and mechanism.conditions.strategy.in_equilibrium:
+        _require_one_game(mechanism, stage.replay)
     log = None if stage.replay is None else partial(_pooled, stage.replay)
     analyst = inputs.once(_game(keys, mechanism), partial(analyst_of, mechanism, log))
     return dataclasses.replace(mechanism, analyst=analyst)
@@ -122,12 +129,21 @@ def _game(keys: MechanismKeys, mechanism: Mechanism) -> tuple[object, ...]:
     return ("game", rule, mechanism.constraint, bidders, mechanism.order_matters and order)
 
 
+def _require_one_game(mechanism: Mechanism, replay: Replay) -> None:
+    reserve = mechanism.reserve
+    if isinstance(reserve, InForce) or (replay.lots.lowest_wins and isinstance(reserve, Fixed)):
+        raise InputError(
+            f"with {reserve.wording} each lot would be a game of its own, and only first-price is "
+            "solved so, in a market without time. Say how bidders bid, with `bidding`."
+        )
+
+
 def _pooled(replay: Replay) -> Pooled:
-    sizes = replay.log.sizes[replay.warmup :]
+    sizes = replay.lots.log.sizes[replay.calendar.replayed]
     turnouts, counts = np.unique(sizes[sizes > 0], return_counts=True)
-    goods: list[Constraint] = [Uniform(size, replay.units or 1) for size in turnouts.tolist()]
+    goods = map(replay.lots.goods.among, turnouts.tolist())
     auctions = dict(zip(goods, counts.tolist(), strict=True))
-    return Pooled(replay.populations[0].distributions[0], auctions)
+    return Pooled(replay.book.history(Step(turnouts, 0, len(replay.lots.log.sizes))), auctions)
 
 
 def _with_bidding(usual: Conditions, bidding: object, rule: Rule, inputs: Inputs) -> Conditions:

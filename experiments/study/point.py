@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.sources.base import Source
+from agents.support.compiled import Floats
 from auctions.constraints.base import Constraint
 from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
@@ -61,11 +62,15 @@ class SweepPoint:
         rows = enumerate(self.rows)
         return next((index for index, row in rows if row.yardstick_for == measure), None)
 
+    @property
+    def fixed(self) -> dict[str, Floats]:
+        """The numbers that `[draw]` lists."""
+        listed = {key: getattr(self.draw, key) for key in ("values", "samples", "reserves", "bids")}
+        return {key: np.array(each) for key, each in listed.items() if each is not None}
+
     def single_trial(self, number: int, rows: Iterable[Mechanism]) -> Trial:
         """That trial of a run, with whatever `[draw]` fixes in its place."""
-        listed = {key: getattr(self.draw, key) for key in ("values", "samples", "reserves", "bids")}
-        fixed = {key: np.array(each) for key, each in listed.items() if each is not None}
-        draws, mechanisms = self.plan.trial(number, rows, fixed)
+        draws, mechanisms = self.plan.trial(number, rows, self.fixed)
         if self.draw.order is not None:
             mechanisms = [each.in_order(self.draw.order) for each in mechanisms]
         return Trial(draws, mechanisms)

@@ -12,6 +12,7 @@ from agents.sources.population import Population
 from agents.support.errors import located
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
+from experiments.study.logs.rows import is_the_logs_own
 from experiments.study.mechanisms import default_reserve
 from experiments.study.plain import plain
 from experiments.study.point import SweepPoint
@@ -54,7 +55,8 @@ class Study:
         first = self.points[0]
         resolved.setdefault("benchmarks", [benchmark.name for benchmark in first.benchmarks])
         if not self._sweeps_the_usual_reserve:
-            for entry, mechanism in zip(resolved["mechanisms"], first.mechanisms, strict=True):
+            listed = [row for row in first.mechanisms if not is_the_logs_own(first.plan, row)]
+            for entry, mechanism in zip(resolved["mechanisms"], listed, strict=False):
                 entry.setdefault("reserve", mechanism.reserve.name)
         if self.table.get("sweep"):
             resolved["sweep"] = plain(self.table["sweep"])

@@ -11,6 +11,7 @@ from environments.mechanisms.base import Mechanism
 from environments.mechanisms.benchmarks import BENCHMARKS, Benchmark
 from environments.plans.base import Plan
 from environments.plans.replay.plan import Replay
+from environments.plans.replay.rows import AS_LOGGED
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
 
@@ -24,10 +25,15 @@ def build_benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechan
             f"benchmarks: {name} is {'not ' * replayed}for a [log]. Use {' or '.join(usual)}."
         )
 
+    if isinstance(plan, Replay) and plan.lots.all_awarded:
+        if keys.benchmarks is not None and "best-reserve" in names:
+            raise InputError("benchmarks: best-reserve needs `unsold` or `reserve` in [log].")
+        names.pop("best-reserve", None)
+
     def make(name: str) -> Mechanism:
         reserve = NO_RESERVE
         if isinstance(plan, Replay) and BENCHMARKS[name].in_hindsight:
-            reserve = Fixed(np.array([plan.hindsight.best_reserve]))
+            reserve = _best_reserve(plan)
         return Benchmark.make(name, plan.constraint, plan.source, reserve)
 
     return [
@@ -37,12 +43,20 @@ def build_benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechan
     ]
 
 
+def _best_reserve(plan: Replay) -> Fixed:
+    """In the user's terms. With segments it has one for each, and the replay supplies them."""
+    lots, last = plan.lots, len(plan.lots.log.sizes) - 1
+    return Fixed(lots.for_users(np.maximum(plan.best_reserves, lots.floor_range[0]), last))
+
+
 def find_baseline(name: str | None, rows: list[Mechanism]) -> int | None:
     """The row of that name, or failing that the only mechanism with that policy."""
     if name is None:
         return None
     names = [row.name for row in rows]
-    policies = [row.rule.name if row.yardstick_for is None else "" for row in rows]
+    policies = [
+        row.rule.name if row.yardstick_for is None and row.name != AS_LOGGED else "" for row in rows
+    ]
     if fold(name) not in map(fold, names) and policies.count(fold(name)) == 1:
         return policies.index(fold(name))
     with located("baseline"):

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 from hypothesis import strategies as st
 from oracles import feasible
 
@@ -139,3 +140,12 @@ def assert_near(row, welfare=None, revenue=None, rounding=1e-6):
     for measure, expected in (("welfare", welfare), ("revenue", revenue)):
         if expected is not None:
             assert abs(row[measure] - expected) <= 4 * row[f"{measure}_se"] + rounding, measure
+
+
+def log_of(auctions, **keys):
+    """`[log]` for lists of bids, one for each auction."""
+    rows = [
+        (lot, bid) for lot, bids in enumerate(auctions) for bid in (bids if len(bids) else [None])
+    ]
+    frame = pd.DataFrame(rows, columns=["lot", "bid"])
+    return {"file": frame, "auction": "lot", "bid": "bid", "warmup": 0} | keys

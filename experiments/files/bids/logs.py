@@ -59,7 +59,8 @@ class LogRows(NamedTuple):
 
     `rows` has the number of each bid's row, for messages: raise those inside
     `ledger.naming_files(notices)`. `amounts` and `labelled` have the further columns by key, with
-    an entry for each bid too. Where a bidder's rows were merged, all are of the row that was kept.
+    an entry for each bid too, and then one for each auction that has no bid.
+    Where a bidder's rows were merged, all are of the row that was kept.
     """
 
     labels: Names
@@ -184,6 +185,10 @@ def _arranged(
     order, place, running = arrival_order(listed, auctions, bids, real, notices)
     table.ledger.skip(MISSING_CELL, len(table) - len(order))
     names = auctions.names if running is None else Names(auctions.names.texts.take(running))
+    unbid = np.zeros(len(names) if amounts or labels else 0, np.int64)
+    if len(unbid):
+        named = np.flatnonzero(auctions.codes >= 0)[::-1]
+        unbid[auctions.codes[named]] = named  # each auction's first row
     del auctions
     bids = bids[order]
     bids += 0.0  # which turns −0 into 0
@@ -203,12 +208,15 @@ def _arranged(
             f"the first is {names[empty[0]]!r}."
         )
     log = LogRows(names, start, bids, table.rows[order], {}, {}, table.ledger)
+    if amounts or labels:
+        firsts = unbid[empty if running is None else running[empty]]
+        order = np.r_[order if real is None else np.flatnonzero(real)[order], firsts]
     for key in amounts:
         with located(key):
-            log.amounts[key] = read_amounts(table, key)[order]
+            log.amounts[key] = read_amounts(listed, key)[order]
     for key in labels:
         with located(key):
-            found = read_labels(table, parts_of(table, key))
+            found = read_labels(listed, parts_of(listed, key))
         found = Labels(found.codes[order], found.names)
         log.labelled[key] = found.keeping(found.among(found.codes >= 0))
     log.ledger.require_balance(len(bids))

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from agents.support.compiled import Flags, Floats
+from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError
 from experiments.files.tables.dates import Moments, read_moments
 from experiments.files.tables.numbers import (
@@ -57,6 +57,9 @@ class Names(Sequence[str]):
 
     def __iter__(self) -> Iterator[str]:
         yield from self.texts.to_pylist()
+
+    def take(self, places: Ints) -> "Names":
+        return Names(self.texts.take(places))
 
 
 class Labels(NamedTuple):

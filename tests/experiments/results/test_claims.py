@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from instances import item
+from instances import item, log_of
 
 from benchmarks.calibration import cases
 from benchmarks.calibration.scoring import score
@@ -20,12 +20,6 @@ RESERVE = {"constraint": item(2), "mechanisms": [cases.reserve(45)], "baseline":
 
 def findings(results):
     return {each.topic: f"{each.claim} {each.evidence}" for each in Digest(results).findings}
-
-
-def log_of(*auctions):
-    rows = [(lot, bid) for lot, bids in enumerate(auctions) for bid in bids]
-    frame = pd.DataFrame(rows, columns=["lot", "bid"])
-    return {"file": frame, "auction": "lot", "bid": "bid", "warmup": 0}
 
 
 def width(results, column="revenue_lift"):
@@ -69,7 +63,7 @@ def test_a_monopoly_reserve_is_that_of_the_seller_s_belief():
 
 def test_one_test_decides_the_lead_and_the_lift():
     mechanisms = [cases.reserve(25), {"policy": "second-price"}]
-    results = run(log=log_of([31, 18], [35, 21], [40, 22]), mechanisms=mechanisms, baseline="vcg")
+    results = run(log=log_of([[31, 18], [35, 21], [40, 22]]), mechanisms=mechanisms, baseline="vcg")
     said = findings(results)
     assert "cannot be told apart" in said["Revenue"]
     assert "cannot be told apart" in said["Lift"]
@@ -79,7 +73,7 @@ def test_one_test_decides_the_lead_and_the_lift():
 @pytest.mark.parametrize("seed", range(12))
 def test_an_interval_leaves_out_zero_just_when_the_difference_is_clear(seed):
     auctions = np.random.default_rng(seed).random((40 + 5 * seed, 2))
-    results = run(log=log_of(*auctions), mechanisms=[cases.reserve(0.4)], baseline="vcg", trials=1)
+    results = run(log=log_of(auctions), mechanisms=[cases.reserve(0.4)], baseline="vcg", trials=1)
     clear = results.pairing.difference(0, 1, "revenue").is_clear
     assert clear == (results.table.revenue_lift_low[0] > 0)
     assert clear == (" more than the baseline" in findings(results)["Lift"])
@@ -93,7 +87,7 @@ def test_a_difference_of_rounding_is_no_lead():
 
 
 def test_the_best_of_a_sweep_on_a_log_is_marked_as_hindsight():
-    log = log_of(*np.random.default_rng(0).random((60, 2)))
+    log = log_of(np.random.default_rng(0).random((60, 2)))
     results = run(log=log, mechanisms=[{"policy": "vcg"}], sweep={"mechanisms.reserve": [0.2, 0.5]})
     assert "in hindsight" in findings(results)["Best reserve"]
     assert "in hindsight" in Digest(results).ranking[0]["setting"]

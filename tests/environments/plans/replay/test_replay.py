@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from instances import SEEDS
 
 from auctions import vectorized
-from environments.plans.replay import plan as replay
+from environments.plans.replay import calendar
 from experiments import InputError, audit, describe, load, run, trace
 from experiments.running import workers
 from experiments.running.workers import LocalWorkers
@@ -56,8 +56,8 @@ def test_each_row_against_a_plain_loop(monkeypatch, window, refit, units, short_
         buyers = [bid for bid in bids if bid >= price][:units]
         return sum(buyers), price * len(buyers)
 
-    monkeypatch.setattr(replay, "SHORT_LOG", short_log)
-    monkeypatch.setattr(replay, "STEPS", 6)
+    monkeypatch.setattr(calendar, "SHORT_LOG", short_log)
+    monkeypatch.setattr(calendar, "STEPS", 6)
     auctions = generated()
     auctions[11] = []
     replayed = list(enumerate(auctions))[WARMUP:]
@@ -143,8 +143,8 @@ def revenue_by_auction(auctions, **keys):
 @settings(max_examples=4)
 @given(seed=SEEDS)
 def test_changing_later_auctions_never_changes_an_earlier_sale(monkeypatch, short_log, seed):
-    monkeypatch.setattr(replay, "SHORT_LOG", short_log)
-    monkeypatch.setattr(replay, "STEPS", 2)
+    monkeypatch.setattr(calendar, "SHORT_LOG", short_log)
+    monkeypatch.setattr(calendar, "STEPS", 2)
     auctions, kept = generated(20, seed), 6 + seed % 10
     changed = auctions[:kept] + [
         [100 * bid for bid in each] for each in generated(20 - kept, seed + 1)

@@ -1,0 +1,1 @@
+"""Build `[log]`, which takes the place of `[values]`."""
