@@ -1,5 +1,6 @@
 """The commands for starting out and looking closely."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,9 @@ def new(
         Path | None, typer.Option(metavar="FILE", help="Where to write. Default: EXAMPLE.toml.")
     ] = None,
     overwrite: Overwrite = False,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A log of auctions, whose keys to guess.")
+    ] = None,
 ) -> None:
     """Write a commented study file to start from."""
     with command() as console:
@@ -30,19 +34,28 @@ def new(
         from experiments.files.folders import write_atomically
         from experiments.study.bundled import examples
 
+        if log is not None and example != "starter":
+            raise InputError("give an example or --log, not both.")
         source = examples()[match_name(example, examples(), "example")]
-        target = out or Path(source.name)
-        target = target / source.name if target.is_dir() else target
-        copies = {target: source}
-        for companion in sorted(set(source.parent.glob(f"{source.stem}.*")) - {source}):
-            copies[target.with_name(companion.name)] = companion
+        name = source.name if log is None else f"{log.name.partition('.')[0] or 'log'}.toml"
+        target = out or Path(name)
+        target = target / name if target.is_dir() else target
+        if log is None:
+            copies = {target: source.read_bytes()}
+            for companion in sorted(set(source.parent.glob(f"{source.stem}.*")) - {source}):
+                copies[target.with_name(companion.name)] = companion.read_bytes()
+        else:
+            from experiments.study.logs.guessing import guessed_study
+
+            named_as = log if log.is_absolute() else Path(os.path.relpath(log, target.parent))
+            copies = {target: guessed_study(log, named_as.as_posix()).encode()}
         for path in copies:
             if path.exists() and not overwrite:
                 raise InputError(
                     f"{path} already exists. Choose another --out, or add --overwrite."
                 )
-        for path, original in copies.items():
-            write_atomically(path, original.read_bytes())
+        for path, content in copies.items():
+            write_atomically(path, content)
             show_path(console, "Wrote", path)
         show_path(console, "Next: auctions run", target)
 
