@@ -1,6 +1,7 @@
 """Observations with the method that turns them into a distribution, again for each resample."""
 
 import contextlib
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +12,17 @@ from agents.inference.fit import Fit, best_usable, fit_by, require_enough, unsee
 from agents.inference.observations import Observations
 from agents.support.errors import InputError
 
+Again = Callable[[int, int], Observations]
+"""From a seed and a number to a resample, where rows are not independent. 0 is the data."""
+
 _ATTEMPTS = 10
 _RIVAL_AIC = 10.0
 """A family whose AIC is further than this from the best seldom wins on a resample."""
 
 
-def estimate(data: Observations, method: str | None, name: str) -> Distribution:
+def estimate(
+    data: Observations, method: str | None, name: str, again: Again | None = None
+) -> Distribution:
     """`method` is a `proper_name`, or None for no model. `name` names the data."""
     if method is None:
         if data.first_gap is not None:
@@ -27,7 +33,7 @@ def estimate(data: Observations, method: str | None, name: str) -> Distribution:
             )
         kind = "Kaplan–Meier estimate of" if data.bidders is None else "values behind"
         made: Distribution = data.as_points(f"{kind} {name}")
-        made.origin = _Origin(data, [])
+        made.origin = _Origin(data, [], again)
         if data.lowest_reserve:
             made._notices.append(unseen_notice(data))
         return made
@@ -35,15 +41,15 @@ def estimate(data: Observations, method: str | None, name: str) -> Distribution:
     fits = usual_fits(data) if method == "auto" else [fit_by(method, data)]
     best = best_usable(fits) if method == "auto" else fits[0]
     made = best.distribution(name, fits)
-    made.origin = _Origin(data, [fit for fit in fits if not fit.aic > best.aic + _RIVAL_AIC])
+    made.origin = _Origin(data, [fit for fit in fits if not fit.aic > best.aic + _RIVAL_AIC], again)
     return made
 
 
 class _Origin:
     """`fits` are those that compete for each resample."""
 
-    def __init__(self, data: Observations, fits: list[Fit]) -> None:
-        self._all, self._fits = data, fits
+    def __init__(self, data: Observations, fits: list[Fit], again: Again | None) -> None:
+        self._all, self._fits, self._again = data, fits, again
         self._made: dict[tuple[int, int], Distribution] = {}
         self.rows = round(data.weights.sum())
 
@@ -58,6 +64,9 @@ class _Origin:
         return self._made[seed, number]
 
     def _make(self, seed: int, number: int) -> Distribution:
+        if self._again is not None:
+            with contextlib.suppress(InputError):
+                return self._estimate(self._again(seed, number).thinned(MOST_ROWS))
         rng = resampling_stream(self._data.numbers, seed, number)
         for _ in range(_ATTEMPTS if number else 0):
             counts = redrawn(self._data.weights, rng)

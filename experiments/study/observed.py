@@ -12,7 +12,7 @@ from pydantic import AfterValidator
 
 from agents.distributions.base import Distribution
 from agents.distributions.points import LARGEST_VALUE, as_numbers, checked_weights
-from agents.inference.estimate import estimate
+from agents.inference.estimate import Again, estimate
 from agents.inference.fit import proper_name
 from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
@@ -70,9 +70,10 @@ class Observed(NamedTuple):
     name: str
     data: Observations
     method: str | None
+    again: Again | None = None
 
     def distribution(self) -> Distribution:
-        return estimate(self.data, self.method, self.name)
+        return estimate(self.data, self.method, self.name, self.again)
 
 
 class _Rows(NamedTuple):

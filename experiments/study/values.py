@@ -25,6 +25,7 @@ from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.bids.values import read_bids
 from experiments.files.schema import Model, one_of, spelled
 from experiments.study.inputs import Inputs, file_name
+from experiments.study.logs.recovered import names_a_log, observed_in_log
 from experiments.study.observed import (
     FIT_KEYS,
     FileFitKeys,
@@ -68,6 +69,8 @@ def find_observed(given: Any, inputs: Inputs) -> Iterator[Observed]:
 
 
 def _observed(table: Mapping[str, Any], inputs: Inputs) -> Observed | None:
+    if names_a_log(table):
+        return observed_in_log(table, inputs)
     for form in ("file", "points", "python", "distribution"):
         source, keys = _take(table, form, None)
         if source is None:
@@ -157,7 +160,7 @@ def _build(given: object, inputs: Inputs) -> Distribution:
             ]
             spelled({key: None for key in given if len(str(key)) > 2}, known)
         raise InputError(f"give exactly one of the keys {', '.join(_FORMS)}.")
-    if any(fold(str(key)) in FIT_KEYS for key in given):
+    if names_a_log(given) or any(fold(str(key)) in FIT_KEYS for key in given):
         observed = _observed(given, inputs)
         if observed is None:
             raise InputError(
