@@ -7,7 +7,9 @@ from pathlib import Path
 from agents.support.errors import InputError, located
 from experiments.api.results import Results, load
 from experiments.files import folders
+from experiments.results.costs import is_procurement, with_costs
 from experiments.results.intervals import too_few_trials, with_honest_intervals
+from experiments.results.logged import with_log_columns
 from experiments.results.noise import stored_noise
 from experiments.results.notices import notices_of
 from experiments.results.pairing import Pairing
@@ -106,9 +108,13 @@ def run(
 
 def _results(study: Study, tallies: list[Tally], resampled: list[Tally]) -> Results:
     table, noise = make_table(tallies), stored_noise(tallies, resampled)
+    if is_procurement(tallies):
+        table = with_costs(table, tallies)
     pairing = Pairing(table, noise)
     notices = notices_of(study, tallies) + too_few_trials(table, tallies, pairing)
     table, swept = with_honest_intervals(table, tallies, pairing), list(study.points[0].swept)
+    if "auctions" in table:
+        table = with_log_columns(table, tallies)
     extras = extras_of(study, tallies) | {"pairing": noise}
     return Results(study.title, table, swept, notices, partial(details_of, study), extras)
 

@@ -42,7 +42,7 @@ def stored_bids(study: Study) -> list[Record]:
     games: dict[object, Record] = {}
     for number, point in enumerate(study.points):
         for row in point.mechanisms:
-            if row.conditions.strategy.in_equilibrium:
+            if row.conditions.strategy.in_equilibrium and row.assessment.play is not Play.RECOVERED:
                 if row.analyst not in games and len(games) < _MOST_GAMES:
                     games[row.analyst] = {"rows": [], **_curves(row)}
                 if row.analyst in games:

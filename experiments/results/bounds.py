@@ -2,12 +2,16 @@
 
 from auctions.rules.guarantees import Guarantee
 from auctions.rules.proofs import Caveat, Standing
+from environments.plans.replay.plan import Replay
+from experiments.results.logged import on_a_log
 from experiments.running import moments
 from experiments.running.tally import Tally
 
 
 def shown_guarantee(tally: Tally, row: int) -> Guarantee:
     """Both bounds rest on one argument, so both go if either's interval lies beyond it."""
+    if isinstance(plan := tally.point.plan, Replay):
+        return on_a_log(plan, tally.point.rows[row])
     guarantee = tally.point.rows[row].guarantee
     for measure in moments.MEASURES:
         bound, ratio = getattr(guarantee, measure), tally.ratio(row, measure)

@@ -10,6 +10,7 @@ import pandas as pd
 from agents.distributions.base import Distribution
 from agents.support.errors import InputError, located
 from environments.mechanisms.base import Mechanism
+from environments.plans.replay.plan import Replay
 from experiments.files.folders import MOST_PORTRAITS
 from experiments.results.curves import curves
 from experiments.study.load import load_study
@@ -62,6 +63,8 @@ def statements(study: Study) -> list[Cells]:
 
 def portraits(study: Study) -> list[Cells]:
     """The first few distributions, each with the curves that its plots need."""
+    if isinstance(plan := study.points[0].plan, Replay) and plan.lots.lowest_wins:
+        return []  # its curves are those of selling
     first = itertools.islice(_distinct(study), MOST_PORTRAITS)
     return [_stored(_row(use)) | curves(use.distribution) for use in first]
 

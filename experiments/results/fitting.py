@@ -106,7 +106,7 @@ def _by_data(found: list[Observed]) -> Iterator[tuple[Observed, list[str]]]:
 
 
 def _compare(observed: Observed, asked: list[str], notices: list[str]) -> Comparison:
-    name, data, _ = observed
+    name, data = observed.name, observed.data
     with located(name):
         require_enough(data)
     fits = []

@@ -29,18 +29,23 @@ def with_honest_intervals(
     cells, changed = table.to_dict("records"), list[dict[str, float]]()
     for row, first, point in _places(tallies):
         changed.append(new := {})
-        for measure in moments.MEASURES:
+        for measure in pairing.measures:
             _, new[f"{measure}_low"], new[f"{measure}_high"] = pairing.mean(row, measure)
             if point.baseline is not None:
                 usual = interval_in(cells[row], f"{measure}_lift")
-                lift = pairing.lift(row, first + point.baseline, measure, usual)
+                lift = pairing.lift(
+                    row, first + point.baseline, measure, None if measure == "cost" else usual
+                )
                 new |= {f"{measure}_lift_low": lift.low, f"{measure}_lift_high": lift.high}
+                new[f"{measure}_lift"] = lift.middle if measure == "cost" else usual.middle
+            if measure == "cost":
+                continue
             usual, yardstick = interval_in(cells[row], f"{measure}_ratio"), point.yardstick(measure)
             if replayed and yardstick is not None and not math.isnan(usual.middle):
                 usual = pairing.ratio(first + yardstick, row, measure, usual)
             new |= {f"{measure}_ratio_low": usual.low, f"{measure}_ratio_high": usual.high}
     columns = list(table.columns)
-    for measure in moments.MEASURES:
+    for measure in pairing.measures:
         after = columns.index(f"{measure}_se") + 1
         columns[after:after] = [f"{measure}_low", f"{measure}_high"]
     new_columns = pd.DataFrame(changed)

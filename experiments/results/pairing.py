@@ -61,16 +61,10 @@ class _Mean(NamedTuple):
     noise: Floats
     resampled: Floats
     observations: int
-
-    @property
-    def one_sale(self) -> float:
-        """How far one sale moves the mean. Sales count by their size, so a heavy tail shows."""
-        if self.mean == 0:
-            return 0.0
-        return abs(self.mean / self.observations + self.error**2 / self.mean)
+    one_sale: float
 
 
-_NOTHING = _Mean(0.0, 0.0, np.zeros(1), np.zeros(1), 1 << 62)
+_NOTHING = _Mean(0.0, 0.0, np.zeros(1), np.zeros(1), 1 << 62, 0.0)
 
 
 class Pairing:
@@ -104,7 +98,7 @@ class Pairing:
         if not self.resamples and not margin > _TOLERATED * usual:
             margin = usual
         low = max(own.mean - margin, 0.0) if own.mean >= 0 else own.mean - margin
-        if self.resamples and own.mean > 0:
+        if self.resamples and own.mean > 0 and not self._replayed:
             # Data may lack their own tail, and then understate both their mean and their spread.
             margin += margin**2 / own.mean + _UNSEEN * own.mean / self._data_rows
         return Interval(own.mean, low, own.mean + margin)
@@ -149,7 +143,11 @@ class Pairing:
         return usual if usual and found is as_ratio else Interval(*(each - 1 for each in found))
 
     def one_sale(self, row: int, measure: str) -> float:
-        return self._mean(row, measure).one_sale
+        """How far one sale moves the mean. Sales count by their size, so a heavy tail shows."""
+        # A lot that is not awarded adds to a buyer's cost only the saving that is lost.
+        place = (row, self.measures.index("revenue" if measure == "cost" else measure))
+        mean, error = float(self._means[place]), float(self._errors[place])
+        return abs(mean / int(self._observations[row]) + error**2 / mean) if mean else 0.0
 
     def _margin(self, first: _Mean, second: _Mean, tried: int) -> Callable[[float], float]:
         """Of the first mean less some multiple of the second."""
@@ -191,7 +189,8 @@ class Pairing:
         place = (row, self.measures.index(measure))
         mean, error = float(self._means[place]), float(self._errors[place])
         noise = self._noise[place].astype(np.float64) * error
-        return _Mean(mean, error, noise, self._resampled[place], int(self._observations[row]))
+        rest = (self._resampled[place], int(self._observations[row]), self.one_sale(row, measure))
+        return _Mean(mean, error, noise, *rest)
 
     def _unpacked(self, text: str | None, kind: str, otherwise: float) -> Floats:
         if text is None:

@@ -1,22 +1,21 @@
 """Hold one auction in SimPy, and record what happened to every bidder."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
 from auctions.batch.draws import Draws
 from environments.mechanisms.base import Mechanism
+from environments.plans.replay.lots import Lots
 from environments.plans.replay.plan import Replay
 from experiments.study.labels import place
 from experiments.study.load import load_study
+from experiments.study.point import SweepPoint
 from experiments.study.reading import StudySource
 from experiments.study.study import Study
 
-COLUMNS = [
-    "mechanism", "bidder", "time", "value", "price", "reserve", "outcome", "won", "payment",
-    "buyer", "bid", "waited", "left", "kind",
-]  # fmt: skip
 _ENOUGH_TO_SEE, _MOST_IN_EXAMPLE = 6, 40
 
 
@@ -47,10 +46,9 @@ def trace(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
     loaded = load_study(study, keys)
     point = loaded.points[0]
     with loaded.at(point):
-        draws, mechanisms = point.single_trial(point.draw.trial, point.rows)
-        rows = [row for mechanism in mechanisms for row in _rows(mechanism, draws)]
-    table = pd.DataFrame(rows, columns=[*COLUMNS, "share"])
-    return table if (table["share"] != table["won"]).any() else table[COLUMNS]
+        rows = list(_held(point, point.draw.trial, point.rows, drawn=True))
+    table = pd.DataFrame(rows)
+    return table if (table["share"] != table["won"]).any() else table.drop(columns="share")
 
 
 def example_auction(study: Study) -> pd.DataFrame:
@@ -58,8 +56,8 @@ def example_auction(study: Study) -> pd.DataFrame:
     point = max(study.points, key=lambda each: min(each.constraint.bidders, _ENOUGH_TO_SEE))
     rows: list[dict[str, object]] = []
     for trial in range(min(point.plan.observations, max(1, 200 // point.constraint.bidders))):
-        draws, mechanisms = point.plan.trial(trial, point.mechanisms[:1], {})
-        rows = [row | {"trial": trial} for each in mechanisms for row in _rows(each, draws)]
+        held = _held(point, trial, point.mechanisms[:1], drawn=False)
+        rows = [row | {"trial": trial} for row in held]
         if any(row["won"] for row in rows):
             break
     if len(rows) > _MOST_IN_EXAMPLE:
@@ -74,7 +72,40 @@ def example_auction(study: Study) -> pd.DataFrame:
     )
 
 
-def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, object]]:
+def _held(
+    point: SweepPoint, trial: int, mechanisms: Sequence[Mechanism], *, drawn: bool
+) -> Iterator[dict[str, Any]]:
+    """With `drawn`, what `[draw]` fixes takes its place."""
+    if not isinstance(plan := point.plan, Replay):
+        draws, ready = (
+            point.single_trial(trial, mechanisms) if drawn else plan.trial(trial, mechanisms, {})
+        )
+        for mechanism in ready:
+            yield from _rows(mechanism, draws)
+        return
+    if drawn and point.draw.order is not None:
+        mechanisms = [each.in_order(point.draw.order) for each in mechanisms]
+    playings = plan.as_run(trial, mechanisms, point.fixed if drawn else {})
+    for mechanism, playing in zip(mechanisms, playings, strict=True):
+        for row in _rows(*playing):
+            if mechanism.reserve.name == "none":
+                row["reserve"] = math.nan
+            yield _in_money(row, plan.lots, plan.auction(trial))
+
+
+def _in_money(row: dict[str, Any], lots: Lots, auction: int) -> dict[str, Any]:
+    scale = float(lots.scales[auction])
+    for key in ("value", "price", "reserve", "bid"):
+        row[key] = float(lots.for_users(row[key], auction)) * scale
+    unawarded = row["share"] * lots.origins[auction]
+    row["payment"] = float(unawarded + lots.sign * row["payment"]) * scale + 0.0
+    if lots.lowest_wins:
+        row |= {"outcome": row["outcome"].replace("below", "above"), "lowest_wins": True}
+        row["unsold"] = float(lots.origins[auction]) * scale
+    return row
+
+
+def _rows(mechanism: Mechanism, draws: Draws) -> Iterator[dict[str, Any]]:
     auction = mechanism.auction(draws)
     [held] = auction.hold(range(1))
     deals = held.deals
