@@ -17,7 +17,7 @@ _DATA_FILL = "#d9d9d9"
 @style.house_style()
 def fit_figure(comparison: Comparison) -> Figure:
     """The first two panels are of the rows as observed, and the last is of one bidder's value."""
-    name, data, _ = comparison.observed
+    name, data = comparison.observed.name, comparison.observed.data
     figure = style.new_figure(10.0, 3.7)
     figure.suptitle(style.literal(f"Fits to {name}", 90), size=11)
     histogram, cdf, revenue = panels = figure.subplots(1, 3)

@@ -6,6 +6,8 @@ from experiments.reporting.wording import Row, short
 
 def story(row: Row) -> str:
     """Why one bidder won or lost."""
+    if row.get("lowest_wins"):
+        return _of_a_supplier(row)
     price, reserve = short(row["price"]), short(row["reserve"])
     paid = f"won and paid {short(row['payment'])}"
     if (share := row.get("share", 1)) != 1:
@@ -29,3 +31,19 @@ def story(row: Row) -> str:
         "left": f"left unserved after waiting {short(row['waited'])}",
         "too late": "came after the horizon",
     }[row["outcome"]]
+
+
+def _of_a_supplier(row: Row) -> str:
+    told = story({**row, "lowest_wins": False, "outcome": row["outcome"].replace("above", "below")})
+    for selling, buying in (
+        ("below", "above"),
+        ("reserve", "ceiling"),
+        ("paid", "was paid"),
+        ("unsold", "unused"),
+    ):
+        told = told.replace(selling, buying)
+    return told
+
+
+def value_word(row: Row) -> str:
+    return "cost" if row.get("lowest_wins") else "value"

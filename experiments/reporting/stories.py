@@ -4,7 +4,7 @@ import pandas as pd
 from rich.console import Console
 from rich.table import Table
 
-from experiments.reporting.outcomes import story
+from experiments.reporting.outcomes import story, value_word
 from experiments.reporting.terminal import add_heading, add_row, new_table, print_table, say
 from experiments.reporting.wording import Row, number, printable, short, stated
 from experiments.study.labels import place
@@ -24,7 +24,7 @@ def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> Non
             who = f"bidder {row['bidder']}"
             if point.constraint.has_menus:
                 who = f"buyer {row['buyer']} as {who}"
-            facts = f"value {short(row['value'])}"
+            facts = f"{value_word(row)} {short(row['value'])}"
             if pd.notna(row["bid"]) and row["bid"] != row["value"]:
                 facts += f", bid {short(row['bid'])}"
             if row["waited"] > 0 and row["outcome"] != "left":
@@ -36,7 +36,12 @@ def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> Non
             say(console, f"  … and {len(shown) - _MOST_LINES:,} more.")
         welfare = (rows["value"] * rows.get("share", rows["won"])).sum()
         revenue = rows["payment"].sum()
-        say(console, f"  Welfare {short(welfare)}, revenue {short(revenue)}.")
+        if "lowest_wins" in rows:
+            unawarded = rows["unsold"][rows["won"]].sum()
+            gains = f"Welfare {short(unawarded - welfare)}, saving {short(unawarded - revenue)}"
+            say(console, f"  Paid {short(revenue)}. {gains}.")
+        else:
+            say(console, f"  Welfare {short(welfare)}, revenue {short(revenue)}.")
         console.print()
 
 

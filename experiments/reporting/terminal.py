@@ -89,7 +89,9 @@ def print_results(console: Console, results: Findings) -> None:
         console.print(Text.assemble((claim, "bold"), f" {evidence}".rstrip()))
     print_notices(console, digest.notices)
     _print_ranking(console, digest)
-    _print_rows(console, digest)
+    _print_segments(console, digest.segments)
+    if digest.money == "revenue" or digest.swept:
+        _print_rows(console, digest)
     _print_some(console, _guarantees(digest), None)
     _print_some(console, digest.values, "dim")
 
@@ -97,7 +99,16 @@ def print_results(console: Console, results: Findings) -> None:
 def _print_ranking(console: Console, digest: Digest) -> None:
     columns = {column.heading: column for column in tables.ranking_columns(digest.ranking)}
     comparison = "Revenue lift" if "Revenue lift" in columns else "Of benchmark"
-    wanted = ("Rank", "Mechanism", "Must know", "Truthful", "Revenue", comparison)
+    wanted = (
+        "Rank",
+        "Mechanism",
+        "Must know",
+        "Truthful",
+        "Revenue",
+        comparison,
+        "Cost",
+        "Cost lift",
+    )
     shown = [columns[heading] for heading in wanted if heading in columns]
     table = new_table([c.heading.lower().replace("rank", "") for c in shown], left=len(shown))
     for column, laid_out in zip(shown, table.columns, strict=True):
@@ -113,6 +124,24 @@ def _print_ranking(console: Console, digest: Digest) -> None:
         say(console, footnote, "dim")
 
 
+def _print_segments(console: Console, segments: Sequence[Row]) -> None:
+    if not segments:
+        return
+    columns = tables.segment_columns(segments)
+    table = new_table([column.heading.lower() for column in columns], left=2)
+    for row in segments[:_MOST_ROWS]:
+        add_row(table, [column.text(row) for column in columns])
+    console.print()
+    say(console, "By segment", "bold")
+    console.print(table)
+    more = (
+        f" {len(segments) - _MOST_ROWS:,} more rows are in the report."
+        if segments[_MOST_ROWS:]
+        else ""
+    )
+    say(console, f"{tables.SEGMENT_NOTE}{more}", "dim")
+
+
 def _print_rows(console: Console, digest: Digest) -> None:
     rows = digest.excerpt(_MOST_ROWS)
     main = [Column(measure, partial(_mean, measure)) for measure in wording.MEASURES]
@@ -121,6 +150,8 @@ def _print_rows(console: Console, digest: Digest) -> None:
             Column(f"{measure} ratio", partial(wording.with_interval, column=f"{measure}_ratio")),
             Column("bound", partial(_bound, measure)),
         ]
+    if digest.money == "cost":
+        main = [Column("cost", partial(_mean, "cost")), Column("saving", partial(_mean, "revenue"))]
     for columns in (main, tables.MARKET_COLUMNS):
         if filled := tables.filled(columns, rows):
             console.print()

@@ -205,7 +205,12 @@ def label(row: Row) -> str:
     """A row's name in a sentence or a legend."""
     if row["kind"] != Kind.BENCHMARK:
         return flagged(row)
-    qualified = row["standing"] in (Standing.UPPER_BOUND, Standing.HINDSIGHT, Standing.NOT_OPTIMAL)
+    qualified = row["standing"] in (
+        Standing.UPPER_BOUND,
+        Standing.HINDSIGHT,
+        Standing.NOT_OPTIMAL,
+        Standing.LOWER_BOUND,
+    )
     return remarked(BENCHMARKS[row["mechanism"]].title, row["standing"] if qualified else "")
 
 
@@ -229,3 +234,10 @@ def stated(values: Row) -> str:
     whose = "" if values["bidders"] == "all" else f" (bidders: {values['bidders']})"
     facts = f"mean {short(mean)}, standard deviation {deviation}, {span}"
     return f"{values['distribution']}{whose}: {facts}."
+
+
+def log_at(replay: Mapping[str, Any], point: int) -> dict[str, Any]:
+    """What the record says of a sweep point's log. Release 1.1.0 kept the first points only."""
+    places = replay.get("of_points") or [each["log"] for each in replay["points"]]
+    log: dict[str, Any] = replay["logs"][places[min(point, len(places) - 1)]]
+    return log

@@ -56,9 +56,12 @@ def _bounds(rows: Sequence[Row]) -> str:
 def cautions(rows: Sequence[Row]) -> list[str]:
     """What the table's own columns say that a reader must not miss."""
     found, unproved, exploitable = [], [], []
+    unseen = []
     for own in grouped(rows, "mechanism"):
         name = own[0]["mechanism"]
-        if own[0]["kind"] == Kind.BENCHMARK:
+        if any(row["standing"] == Standing.LOWER_BOUND for row in own):
+            unseen.append(name)
+        elif own[0]["kind"] == Kind.BENCHMARK and own[0]["standing"] != Standing.RECOVERED:
             found += [f"{name}: {row['note']}" for row in own if row["note"]]
         if (least := min(_known(own, "exact_order_share"), default=1)) < 1:
             found.append(
@@ -73,6 +76,11 @@ def cautions(rows: Sequence[Row]) -> list[str]:
     if exploitable:
         names = wording.listed(exploitable, most=len(exploitable))
         found.append(f"Not truthful: {names}. The figures assume bidders who do not exploit that.")
+    if unseen:
+        found.append(
+            f"Bids beyond the reserve in force were never seen, so where they would matter to "
+            f"{wording.listed(unseen)}, the result is only a bound, and has no lift."
+        )
     if unproved:
         names = wording.listed(unproved, most=len(unproved))
         found.append(f"The bounds shown for {names} are unproved: they are no guarantee.")

@@ -9,9 +9,12 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from auctions.rules.proofs import Standing
+from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
-from experiments.reporting.wording import MEASURES, Row, place
+from environments.plans.replay.rows import AS_LOGGED
+from experiments.reporting.wording import Row, place, remarked
 from experiments.results.findings import Findings
 from experiments.results.intervals import interval_in
 from experiments.results.pairing import Difference, Interval
@@ -59,13 +62,16 @@ class Contest:
 
     def __init__(self, results: Findings, rows: list[Row], tunable: list[str]) -> None:
         self._pairing, self.rows, self.tunable = results.pairing, rows, tunable
-        self.mechanisms = [row for row in rows if row["kind"] != Kind.BENCHMARK]
+        entered = [row for row in rows if row["kind"] != Kind.BENCHMARK]
+        self.mechanisms = [row for row in entered if not is_set_aside(row)]
+        self.money = "cost" if "cost" in rows[0] else "revenue"
         self._baseline: str | None = results.extras.get("baseline")
 
     @cached_property
     def tried(self) -> int:
         """How many mechanisms and settings compete. Every test allows for picking among them."""
-        return sum(len(grouped(own, *self.tuned(own[0]))) for own in self._by_name.values())
+        changes = (own for name, own in self._by_name.items() if name != AS_LOGGED)
+        return sum(len(grouped(own, *self.tuned(own[0]))) for own in changes)
 
     @cached_property
     def baseline(self) -> Row | None:
@@ -78,17 +84,32 @@ class Contest:
         said = place(row, self.tuned(row))
         return f"{said}, in hindsight" if said and "auctions" in row else said
 
-    def judged(self, row: Row) -> Row:
+    def name(self, row: Row) -> str:
+        """Bids that come from a log are no lie of the study's making, and get no warning."""
+        is_gamed = row["truthful"] is False and row.get("bidding") not in (
+            Play.LOGGED,
+            Play.RECOVERED,
+        )
+        warning = "not truthful" if is_gamed else ""
+        return remarked(row["mechanism"], self.setting(row), warning)
+
+    def set_aside(self) -> list[Row]:
+        """The mechanisms that cannot compete at any setting, each at its first."""
+        others = (row for row in self.rows if row["mechanism"] not in self._by_name)
+        return [own[0] for own in grouped(others, "mechanism") if own[0]["kind"] != Kind.BENCHMARK]
+
+    def judged(self, row: Row, base: Row | None = None) -> Row:
         """The row with the lifts and intervals that the answer quotes, which agree with `gap`."""
+        base = None if is_set_aside(row) else base or self.baseline
         pairing, index, cells = self._pairing, row["index"], dict(row)
-        for measure in MEASURES:
+        for measure in pairing.measures:
             _, cells[f"{measure}_low"], cells[f"{measure}_high"] = pairing.mean(index, measure)
             usual = interval_in(row, f"{measure}_ratio")
             if (best := self.yardstick(row, measure)) and math.isfinite(usual.middle):
                 cells |= _cells(
                     f"{measure}_ratio", pairing.ratio(best["index"], index, measure, usual)
                 )
-            if base := self.baseline:
+            if base:
                 own = None if self.tuned(base) else interval_in(row, f"{measure}_lift")
                 if own and not math.isclose((own.middle + 1) * base[measure], row[measure]):
                     own = None
@@ -109,7 +130,8 @@ class Contest:
         return self._tuned.get(row["mechanism"], [])
 
     def ranked(self, measure: str) -> list[Row]:
-        """Each mechanism at its best setting, the best first."""
+        """Each mechanism at its best setting, the best first. The least cost is the most saved."""
+        measure = "revenue" if measure == "cost" else measure
         best = [max(own, key=lambda row: row[measure]) for own in self._by_name.values()]
         return sorted(best, key=lambda row: -row[measure])
 
@@ -119,6 +141,8 @@ class Contest:
         return [row for row in self.rows if row["point"] == point and row["kind"] == Kind.BENCHMARK]
 
     def gap(self, one: Row, other: Row, measure: str) -> Difference:
+        """By how much the first is better."""
+        measure = "revenue" if measure == "cost" else measure
         return self._pairing.difference(one["index"], other["index"], measure, self.tried)
 
     def as_good(self, best: Row, rows: Iterable[Row], measure: str) -> list[Row]:
@@ -136,6 +160,13 @@ class Contest:
     @cached_property
     def _by_name(self) -> dict[str, list[Row]]:
         return {own[0]["mechanism"]: own for own in grouped(self.mechanisms, "mechanism")}
+
+
+def is_set_aside(row: Row) -> bool:
+    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
+    if row["standing"] in (Standing.RECOVERED, Standing.HINDSIGHT):
+        return math.isnan(row.get("welfare_lift", 0.0))
+    return bool(row["standing"] == Standing.LOWER_BOUND)
 
 
 def _cells(column: str, interval: Interval) -> Row:

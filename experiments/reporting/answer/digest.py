@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from agents.support.errors import counted
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
+from environments.plans.replay.rows import AS_LOGGED
 from experiments.reporting import wording
 from experiments.reporting.answer import claims, tables
-from experiments.reporting.answer.contest import Contests, grouped
-from experiments.reporting.answer.verdict import verdict
+from experiments.reporting.answer.advice import advice
+from experiments.reporting.answer.contest import Contests, grouped, is_set_aside
+from experiments.reporting.answer.verdict import Finding, verdict
 from experiments.reporting.wording import Row
 from experiments.results.findings import Findings
 
@@ -20,9 +22,17 @@ class Digest:
         self.contests = Contests(results)
         self.rows = self.contests.rows
         self._noise = results.extras.get("pairing") or {}
+        self.replay = results.extras.get("replay")
+        self.money, self._advice = self.contests.featured.money, list[Finding]()
+        if self.replay and any(
+            row["mechanism"] == AS_LOGGED for row in self.contests.featured.mechanisms
+        ):
+            self._advice = advice(self.contests, self.replay)
         self.ranking = tables.ranking(self.contests.featured)
         self.summaries = list(claims.summaries(self.rows))
-        self.findings = claims.guaranteed(self.contests.featured.rows) + verdict(self.contests)
+        self.findings = (
+            claims.guaranteed(self.contests.featured.rows) + self._advice + verdict(self.contests)
+        )
         self.values = [wording.stated(each) for each in results.extras.get("values") or ()]
         self.notices = results.notices + claims.cautions(self.rows)
         if not results.extras.get("pairing") and self.contests.featured.mechanisms[1:]:
@@ -57,7 +67,7 @@ class Digest:
     @property
     def ranking_title(self) -> str:
         at = wording.place(self.ranking[0], self.contests.keys)
-        return f"Ranking by revenue, at {at}" if at else "Ranking by revenue"
+        return f"Ranking by {self.money}, at {at}" if at else f"Ranking by {self.money}"
 
     @property
     def ratios(self) -> str:
@@ -67,13 +77,24 @@ class Digest:
         said = f"Ratios: {' and '.join(ratios)}. 1 is best." if ratios else ""
         if said and self._noise.get("data_rows") and "auctions" not in self.rows[0]:
             said += " Their intervals take the observed values for the truth."
-        return said
+        return said if self.money == "revenue" else ""
+
+    @property
+    def segments(self) -> list[Row]:
+        """At the sweep point that ranks first: each segment's rows, less the benchmarks."""
+        points = self.replay["points"] if self.replay else []
+        point = self.ranking[0]["point"]
+        names = {row["mechanism"] for row in self.ranking if row["kind"] != Kind.BENCHMARK}
+        stored = points[point].get("segments", []) if point < len(points) else []
+        return [row for row in stored if row["mechanism"] in names]
 
     def footnotes(self) -> Iterator[str]:
         """For the ranking."""
         contest = self.contests.featured
         if contest.baseline and (setting := contest.setting(contest.baseline)):
             yield f"Lifts here are over {contest.baseline['mechanism']} at {setting}."
+        if any(map(is_set_aside, self.ranking)):
+            yield "A row that this log cannot vouch for has no rank and no lift."
         if any("≈" in row["rank"] for row in self.ranking):
             yield "≈ marks one that cannot be told apart from the one above it."
         if any(wording.truthfulness(row) == "unknown" for row in self.ranking):

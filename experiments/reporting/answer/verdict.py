@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from agents.support.errors import counted
 from environments.mechanisms.base import Kind
+from environments.plans.replay.rows import AS_LOGGED
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest, Contests, are_numbers, grouped
 from experiments.reporting.wording import Row, cell, key_name, listed, mean_of, place, plus_minus
@@ -15,8 +16,8 @@ Outcomes = dict[tuple[str, ...], list[Row]]
 """For each set of leaders' names, a row from each market that they lead."""
 
 _MOST_LISTED = 4
-_VERBS = {"revenue": "earned", "welfare": "reached a welfare of"}
-_WON = {"revenue": "earned most", "welfare": "gave the most welfare"}
+_VERBS = {"revenue": "earned", "welfare": "reached a welfare of", "cost": "cost"}
+_WON = {"revenue": "earned most", "welfare": "gave the most welfare", "cost": "cost least"}
 
 
 class Finding(NamedTuple):
@@ -29,27 +30,29 @@ def verdict(contests: Contests) -> list[Finding]:
     contest = contests.featured
     at = f"At {place(contest.rows[0], contests.keys)}, " if contests.keys else ""
     if not contest.mechanisms:
+        if contest.set_aside():
+            return [Finding("Revenue", "This log cannot tell how these mechanisms would do.", "")]
         return [Finding("Benchmarks", "Only benchmarks ran.", at + _benchmarks(contest))]
     ranked = contest.ranked("revenue")
     tuned = [row for row in ranked if contest.tuned(row)]
     settings = [_best_setting(contests, row, at) for row in tuned[:_MOST_LISTED]]
-    revenue, welfare = (_leader(contests, measure, at) for measure in _WON)
     lift = list(_lift(contest, at)) if "revenue_lift" in ranked[0] else []
+    if any(row["mechanism"] == AS_LOGGED for row in ranked):
+        is_today = contest.baseline and contest.baseline["mechanism"] == AS_LOGGED
+        return settings if is_today else [*lift, *settings]
+    revenue, welfare = (_leader(contests, measure, at) for measure in (contest.money, "welfare"))
+    if contest.money == "cost":
+        return [revenue, *lift, *settings]
     # With one mechanism, its best setting is the question that was asked.
     if len(ranked) == len(settings) == 1:
         return [*settings, *lift, welfare]
     return [revenue, welfare, *lift, *settings]
 
 
-def _name(contest: Contest, row: Row) -> str:
-    truthful = "not truthful" if row["truthful"] is False else ""
-    return wording.remarked(row["mechanism"], contest.setting(row), truthful)
-
-
 def _benchmarks(contest: Contest) -> str:
     return " ".join(
-        f"{wording.label(row)} earned {mean_of(row, 'revenue')} per auction, with a welfare of "
-        f"{mean_of(row, 'welfare')}."
+        f"{wording.label(row)} {_VERBS[contest.money]} {mean_of(row, contest.money)} per auction, "
+        f"with a welfare of {mean_of(row, 'welfare')}."
         for row in map(contest.judged, contest.benchmarks())
     )
 
@@ -57,7 +60,7 @@ def _benchmarks(contest: Contest) -> str:
 def _leader(contests: Contests, measure: str, at: str) -> Finding:
     contest, topic = contests.featured, measure.capitalize()
     ranked, leaders = contest.ranked(measure), contest.leaders(measure)
-    best, names = contest.judged(ranked[0]), [_name(contest, row) for row in leaders]
+    best, names = contest.judged(ranked[0]), [contest.name(row) for row in leaders]
     amount = f"{_VERBS[measure]} {mean_of(best, measure)} per auction"
     share, outcomes = _share(contest, best, measure), _outcomes(contests, measure)
     if len(ranked) == 1:
@@ -73,7 +76,8 @@ def _leader(contests: Contests, measure: str, at: str) -> Finding:
 
     rival = (leaders[1:] or ranked[1:])[0]
     gap = contest.gap(best, rival, measure)
-    lead = f"{plus_minus(gap.estimate, gap.margin)} more than {_name(contest, rival)}"
+    more = "less" if measure == "cost" else "more"
+    lead = f"{plus_minus(gap.estimate, gap.margin)} {more} than {contest.name(rival)}"
     if len(leaders) == 1:
         claim, subject = f"{names[0]} {_WON[measure]}", "it"
     else:
@@ -152,23 +156,24 @@ def _lift(contest: Contest, at: str) -> Iterator[Finding]:
     if not rivals:
         return
     best = contest.judged(rivals[0])
-    lift = best["revenue_lift"]
+    money, verb = contest.money, _VERBS[contest.money]
+    lift = best[f"{money}_lift"]
     if not math.isfinite(lift):
         there = f"{at}there" if at else "There"
         yield Finding("Lift", f"{there} is no lift: the baseline earned nothing.", "")
         return
-    label = wording.label(base) if base["kind"] == Kind.BENCHMARK else _name(contest, base)
-    name, over = _name(contest, best), f"the baseline, {label}"
-    evidence = f"The lift in revenue is {wording.lift_of(best, 'revenue')}"
+    label = wording.label(base) if base["kind"] == Kind.BENCHMARK else contest.name(base)
+    name, over = contest.name(best), f"the baseline, {label}"
+    evidence = f"The lift in {money} is {wording.lift_of(best, money)}"
     if contest.gap(best, base, "revenue").is_clear:
         direction = "more" if lift > 0 else "less"
-        claim = f"{name} earned {wording.percent(abs(lift))} {direction} than {over}."
+        claim = f"{name} {verb} {wording.percent(abs(lift))} {direction} than {over}."
     elif abs(lift) < 1e-9:
-        claim = f"{name} earned the same as {over}."
+        claim = f"{name} {verb} the same as {over}."
     else:
         claim = f"{name} cannot be told apart from {over}."
         evidence += ", which may be noise"
-    if welfare := wording.lift_of(best, "welfare"):
+    if money == "revenue" and (welfare := wording.lift_of(best, "welfare")):
         evidence += f", and in welfare {welfare}"
     picked = ""
     if wording.interval(best, "revenue_lift") != wording.interval(rivals[0], "revenue_lift"):
@@ -185,12 +190,12 @@ def _best_setting(contests: Contests, best: Row, at: str) -> Finding:
         max(alike, key=lambda row: row["revenue"]) for alike in grouped(contest.own(best), *keys)
     ]
     good = contest.as_good(best, tried, "revenue")
-    claim = f"{at}{wording.flagged(best)} earned most at {contest.setting(best)}."
-    said = [f"There it earned {mean_of(best, 'revenue')} per auction."]
+    claim = f"{at}{wording.flagged(best)} {_WON[contest.money]} at {contest.setting(best)}."
+    said = [f"There it {_VERBS[contest.money]} {mean_of(best, contest.money)} per auction."]
     if "auctions" in best:
         said += ["It was picked on these very auctions, so expect less of it in future."]
     if len(contest.ranked("revenue")) == 1:
-        said += [_share(contest, best, "revenue")]
+        said += [_share(contest, best, contest.money)]
     if len(good) == 1:
         said += [f"Of the {len(tried)} settings tried, no other is as good within the noise."]
     elif len(keys) == 1 or len(good) == 2:

@@ -10,7 +10,7 @@ from experiments.reporting.drawing import looks
 from experiments.reporting.drawing.axis import spanning
 from experiments.reporting.drawing.chart import Chart, Dots, Key, Note, Readings, Segments
 from experiments.reporting.drawing.looks import Look
-from experiments.reporting.outcomes import story
+from experiments.reporting.outcomes import story, value_word
 from experiments.reporting.wording import Row, short
 
 _MARKS = {
@@ -51,7 +51,7 @@ def auction_chart(rows: Sequence[Row]) -> Chart:
     chart = Chart(
         "One auction, bidder by bidder" if at_once else "One auction, as bidders arrive",
         spanning(label, room, x, pad=0.07)._replace(whole=bool((x % 1 == 0).all())),
-        spanning("value", values, *terms.values(), floor=0, pad=0.1),
+        spanning(value_word(rows[0]), values, *terms.values(), floor=0, pad=0.1),
         at=name,
         owner=name,
     )
@@ -60,11 +60,13 @@ def auction_chart(rows: Sequence[Row]) -> Chart:
         chart.legend.append(Key("waiting", _WAITING))
     marks = [(term, _TERMS[term], heights) for term, heights in terms.items()]
     for label, (look, outcomes) in _MARKS.items():
-        chosen = [row["outcome"] in outcomes for row in rows]
+        chosen = [row["outcome"].replace("above", "below") in outcomes for row in rows]
         marks.append((label, look, np.where(chosen, values, np.nan)))
     for label, look, heights in marks:
         if (shown := np.isfinite(heights)).any():
             chart.layers.append(Dots(x[shown], heights[shown], look))
+            if rows[0].get("lowest_wins"):
+                label = label.replace("below", "above").replace("reserve", "ceiling")
             chart.legend.append(Key(label, look, sample="mark"))
     if len(rows) <= _MOST_LABELS and not at_once:
         chart.layers += [
@@ -77,4 +79,6 @@ def auction_chart(rows: Sequence[Row]) -> Chart:
 def told(row: Row) -> str:
     shaded = row["bid"] != row["value"] and short(row["bid"])
     bid = f" and bid {shaded}" if shaded else ""
-    return f"Bidder {row['bidder']}, with value {short(row['value'])}{bid}, {story(row)}."
+    return (
+        f"Bidder {row['bidder']}, with {value_word(row)} {short(row['value'])}{bid}, {story(row)}."
+    )

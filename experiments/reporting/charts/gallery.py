@@ -15,7 +15,7 @@ from experiments.results.findings import Findings
 MOST_PANELS, _MOST_BARS = 12, 80
 OF_A_PANEL = (
     "revenue", "welfare", "revenue_lift", "welfare_lift", "revenue_ratio", "welfare_ratio",
-    "tradeoff",
+    "tradeoff", "cost", "cost_lift",
 )  # fmt: skip
 
 
@@ -54,6 +54,8 @@ class Gallery:
             charts = replay_charts(panels, replay, best["point"])
             self.overall |= {name: [chart] for name, chart in charts.items()}
         names = [n for n in OF_A_PANEL if n == "tradeoff" or _has(results, n)]
+        if "cost" in names:
+            names = [name for name in names if name.startswith("cost")]
         self.by_panel = [
             {name: panel_chart(panel, name, panels.baseline, _MOST_BARS) for name in names}
             for panel in map(panels.at, shown)

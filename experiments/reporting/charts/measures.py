@@ -34,6 +34,11 @@ _BOUND_MARKERS = {
     Standing.ARGUED: "^",
     Standing.DECLARED: "v",
 }
+_MEANINGS = {
+    "revenue": "What the winners pay",
+    "welfare": "The total value of the winners",
+    "cost": "What the buyer pays, counting lots that are not awarded",
+}
 _WHISKER = Look(looks.BLACK, width=1.2)
 
 
@@ -50,8 +55,7 @@ class Measure(NamedTuple):
 
 
 def mean(name: str) -> Measure:
-    meaning = "What the winners pay" if name == "revenue" else "The total value of the winners"
-    caption = f"{meaning}, per auction, with 95% intervals."
+    caption = f"{_MEANINGS[name]}, per auction, with 95% intervals."
     title = f"Mean {name}"
     return Measure(name, title, title, caption, lambda row: wording.mean_of(row, name))
 

@@ -13,6 +13,7 @@ from experiments.reporting.wording import short
 from experiments.results.findings import Record
 
 _CURVE, _BEST = Look(looks.INK, width=1.5), Look(looks.ORANGE, "*", size=6)
+_TRUTH = Look(looks.GREY, dashes=looks.DOTTED, width=1)
 
 
 def replay_charts(panels: Panels, replay: Record, point: int) -> dict[str, Chart]:
@@ -20,18 +21,26 @@ def replay_charts(panels: Panels, replay: Record, point: int) -> dict[str, Chart
     point = point if point < len(replay["points"]) else 0
     stored = replay["points"][point]
     at = wording.place(next(row for row in panels.rows if row["point"] == point), panels.swept)
-    reserves = _reserves(replay["logs"][stored["log"]])
-    reserves.at = at * (len(replay["logs"]) > 1)
-    return {"cumulative": _cumulative(panels, stored, at), "reserves": reserves}
+    log = replay["logs"][stored["log"]]
+    charts = {"cumulative": _cumulative(panels, stored, log, at)}
+    if "reserves" in log:
+        charts["reserves"] = _reserves(log)
+    if log.get("bid_curves"):
+        charts["recovered"] = _recovered(log)
+    for name in set(charts) - {"cumulative"}:
+        charts[name].at = at if len(replay["logs"]) > 1 else ""
+    return charts
 
 
-def _cumulative(panels: Panels, stored: Record, at: str) -> Chart:
+def _cumulative(panels: Panels, stored: Record, log: Record, at: str) -> Chart:
     counts, totals = [0, *stored["auctions"]], stored["cumulative"]
+    measure, verb = ("saving", "saved") if log.get("lowest_wins") else ("revenue", "taken in")
+    order = " Segments come one after another." if "segments" in stored else ""
     chart = Chart(
-        "Cumulative revenue by auction",
+        f"Cumulative {measure} by auction",
         spanning("auctions replayed", counts, floor=0)._replace(whole=True),
-        spanning("Total revenue", *totals.values(), floor=0),
-        caption="What each would have taken in by then, averaged over its samples and coins.",
+        spanning(f"Total {measure}", *totals.values(), floor=0),
+        caption=f"What each would have {verb} by then, averaged over its samples and coins.{order}",
         at=at,
     )
     for series in panels.series:
@@ -48,22 +57,64 @@ def _cumulative(panels: Panels, stored: Record, at: str) -> Chart:
 
 
 def _reserves(log: Record) -> Chart:
-    reserves, revenues, best = log["reserves"], log["revenues"], log["best_reserve"]
-    peak = float(np.interp(best, reserves, revenues))
+    reserves, means, best = log["reserves"], np.array(log["revenues"]), log["best_reserve"]
+    measure, what = "revenue", "reserve"
+    if log.get("lowest_wins"):
+        measure, what, means = "cost", "ceiling", log["outlay"] - means
+    label = _in_units(what, log)
+    if log.get("last_unsold") is not None:
+        label += f", where going without costs {short(log['last_unsold'])}"
+    peak = float(np.interp(best, reserves, means))
     texts = [
-        f"reserve {short(reserve)}: {short(revenue)} per auction"
-        for reserve, revenue in zip(reserves, revenues, strict=True)
+        f"{what} {short(reserve)}: {short(mean)} per auction"
+        for reserve, mean in zip(reserves, means, strict=True)
     ]
+    basis = "an estimate from recovered values" if log.get("recovered") else "exact for this log"
+    caption = f"Each point is {basis}. The best is hindsight: expect less of it in future."
+    if log.get("segmented"):
+        caption += f" All segments share the one {what} here."
+    if not log.get("fits", True):
+        caption += " The model does not fit this log, so this is a rough guide at best."
     return Chart(
-        "Revenue against every possible reserve",
-        spanning("reserve", reserves, floor=0),
-        spanning("Mean revenue", revenues, floor=0, pad=0.12),
+        f"{measure.capitalize()} against every possible {what}",
+        spanning(label, reserves, floor=0),
+        spanning(f"Mean {measure}", means, floor=0, pad=0.12),
         [
-            Line(reserves, revenues, _CURVE),
+            Line(reserves, means, _CURVE),
             Dots([best], [peak], _BEST),
             Note(best, peak, f"{short(peak)} at {short(best)}"),
         ],
         [Key("second price", _CURVE), Key("best in hindsight", _BEST, sample="mark")],
-        [Readings(reserves, revenues, "second price", texts)],
-        "Each point is exact for this log. The peak is hindsight: expect less in future.",
+        [Readings(reserves, means, "second price", texts)],
+        caption,
     )
+
+
+def _recovered(log: Record) -> Chart:
+    curves, value = log["bid_curves"], "cost" if log["lowest_wins"] else "value"
+    caption = "From the 1st to the 99th percentile, in the largest groups of auctions."
+    if log["common_share"]:
+        caption += " What is common to a lot is taken out."
+    chart = Chart(
+        f"Bid against recovered {value}",
+        spanning(_in_units(value, log), *(each["values"] for each in curves), floor=0),
+        spanning(_in_units("bid", log), *(each["bids"] for each in curves), floor=0),
+        caption=caption,
+    )
+    ends = [max(chart.x.start, chart.y.start), min(chart.x.end, chart.y.end)]
+    chart.layers.append(Line(ends, ends, _TRUTH))
+    for index, curve in enumerate(curves):
+        fewest, most = curve["turnout"]
+        turnout = counted(most, "bidder") if fewest == most else f"{fewest} to {most} bidders"
+        label = f"{curve['segment']}, {turnout}" if curve["segment"] else turnout
+        look, pairs = looks.nth_look(index)._replace(marker=""), (curve["values"], curve["bids"])
+        texts = [f"{value} {short(x)}: bid {short(y)}" for x, y in zip(*pairs, strict=True)]
+        chart.layers.append(Line(*pairs, look))
+        chart.readings.append(Readings(*pairs, label, texts))
+        chart.legend.append(Key(label, look))
+    chart.legend.append(Key(f"bidding the {value}", _TRUTH))
+    return chart
+
+
+def _in_units(amount: str, log: Record) -> str:
+    return f"{amount} / {log['scale']}" if "scale" in log else amount

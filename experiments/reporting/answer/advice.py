@@ -1,0 +1,158 @@
+"""The answer for a log that says how it was sold: what to do next, and what the log cannot tell."""
+
+import math
+from collections.abc import Iterator
+
+from environments.plans.replay.rows import AS_LOGGED
+from experiments.reporting import wording
+from experiments.reporting.answer.contest import Contest, Contests
+from experiments.reporting.answer.verdict import Finding
+from experiments.reporting.wording import Row, mean_of, percent, short
+from experiments.results.findings import Record
+
+_MOST_SEGMENTS = 6
+_FORMATS = {
+    "first-price": "by first price",
+    "second-price": "by second price",
+    "ascending": "in ascending auctions",
+}
+
+
+def advice(contests: Contests, replay: Record) -> list[Finding]:
+    contest = contests.featured
+    today = next(row for row in contest.rows if row["mechanism"] == AS_LOGGED)
+    log = wording.log_at(replay, today["point"])
+    verb = "cost" if log["lowest_wins"] else "earned"
+    amount = mean_of(contest.judged(today), contest.money)
+    said = Finding(
+        "Today", f"As logged, {_FORMATS[log['sold_by']]}, an auction {verb} {amount}.", ""
+    )
+    action = _what_to_do(contest, today, replay)
+    if contests.keys:
+        action = action._replace(claim=f"At {wording.place(today, contests.keys)}: {action.claim}")
+    return [action, said, *_limits(log)]
+
+
+def _what_to_do(contest: Contest, today: Row, replay: Record) -> Finding:
+    rivals = [row for row in contest.ranked("revenue") if row["mechanism"] != AS_LOGGED]
+    if not rivals:
+        ran = any(row["mechanism"] != AS_LOGGED and row["policy"] for row in contest.rows)
+        if ran or not wording.log_at(replay, today["point"])["shows_values"]:
+            why = "This log cannot tell what another mechanism or reserve would do."
+        else:
+            why = 'No change was tried. Add a mechanism with reserve = "learned".'
+        return Finding("Advice", "Keep things as they are.", why)
+    gains = [
+        row
+        for row in rivals
+        if (gap := contest.gap(row, today, "revenue")).is_clear and gap.estimate > 0
+    ]
+    if not gains:
+        best = rivals[0]
+        return Finding(
+            "Advice",
+            "Keep things as they are.",
+            f"Nothing that was tried is clearly better. The best, {contest.name(best)}, "
+            f"{_effect(contest, best, today)}.",
+        )
+    # What was learned from earlier auctions was not chosen for its luck on these.
+    best = next(
+        (row for row in gains if _upcoming(row, replay) and not contest.tuned(row)), gains[0]
+    )
+    effect = f"{contest.name(best)} {_effect(contest, best, today)}"
+    if _upcoming(best, replay):
+        evidence = f"Learning only from earlier auctions, {effect}."
+    elif contest.tuned(best):
+        evidence = f"On this log, {effect}. It was picked on these very auctions, so expect less."
+    else:
+        evidence = f"On this log, {effect}."
+    return Finding("Advice", _action(contest, best, today, replay), evidence)
+
+
+def _effect(contest: Contest, row: Row, today: Row) -> str:
+    judged = contest.judged(row, today)
+    return f"changed {contest.money} by {wording.lift_of(judged, contest.money)}"
+
+
+def _upcoming(row: Row, replay: Record) -> dict[str, float]:
+    """Its next reserve or price, by segment if there are any."""
+    if not math.isnan(row.get("next", math.nan)):
+        return {"": row["next"]}
+    points = replay["points"]
+    segments = points[row["point"]].get("segments", []) if row["point"] < len(points) else []
+    own = (each for each in segments if each["mechanism"] == row["mechanism"])
+    return {each["segment"]: each["next"] for each in own if each["next"] is not None}
+
+
+def _action(contest: Contest, row: Row, today: Row, replay: Record) -> str:
+    log, amounts = wording.log_at(replay, today["point"]), _upcoming(row, replay)
+    is_learned, what = bool(amounts), "ceiling" if log["lowest_wins"] else "reserve"
+    if row["kind"] == "posted":
+        what = "price"
+    elif not amounts and isinstance(row["reserve"], float):
+        amounts = {"": row["reserve"]}
+    if not amounts:
+        return f"Switch to {contest.name(row)}."
+    own_format = "first-price" if log["sold_by"] == "first-price" else "second-price"
+    action = "Set" if row["policy"] == own_format else f"Switch to {row['policy']}, and set"
+    said = {name: _amount(each, log, is_learned) for name, each in amounts.items()}
+    if "" in said:
+        action += f" a {what} of {said['']}"
+    else:
+        listed = [f"{amount} for {name}" for name, amount in said.items()]
+        action += f" a {what} for each segment: {wording.listed(listed, most=_MOST_SEGMENTS)}"
+    if is_learned and log["floor_varies"]:
+        action += ", or the lot's own where that is stricter"
+    return f"{action}."
+
+
+def _amount(amount: float, log: Record, is_learned: bool) -> str:
+    unsold = log["last_unsold"] if is_learned else None
+    number = short(amount if unsold is None else unsold - amount)
+    scaled = f"{number} times the {log['scale']}" if "scale" in log else number
+    return scaled if unsold is None else f"{scaled} less than the lot would cost unawarded"
+
+
+def _limits(log: Record) -> Iterator[Finding]:
+    if check := log["check"]:
+        yield _check(log, check)
+    elif not log["fits"]:
+        yield Finding(
+            "Model",
+            "The model does not fit this log.",
+            f"The lots differ: {log['common_share']:.0%} of the variance of the losing bids' "
+            "logarithms is common to an auction, so one lot's losers say little of another's "
+            "winner. No lift is claimed. Give `scale`, `covariates` or `segment`.",
+        )
+    if log["has_floor"]:
+        bids, better = (
+            ("Offers above the ceiling", "higher")
+            if log["lowest_wins"]
+            else ("Bids below the reserve", "lower")
+        )
+        yield Finding(
+            "Limit",
+            f"Only an experiment can tell whether a {better} {bids.split()[-1]} is better.",
+            f"{bids} in force were never seen.",
+        )
+
+
+def _check(log: Record, check: Record) -> Finding:
+    miss = f"{percent(check['miss'] or 0.0, '+')} ± {percent(2.58 * (check['error'] or 0.0))}"
+    said = f"Second price on the recovered values should match the log, and misses by {miss}"
+    lots = ""
+    if log["common_share"]:
+        lots = (
+            f" It allows for what bidders knew of each lot: {log['common_share']:.0%} of the "
+            "variance of the bids' logarithms."
+        )
+    if check["fits"]:
+        return Finding(
+            "Model", "The model passes its check.", f"{said}, which is within the noise.{lots}"
+        )
+    return Finding(
+        "Model",
+        "The model does not fit this log.",
+        f"{said}. So no lift between formats is claimed, and a reserve's effect is only a rough "
+        f"guide.{lots}",
+    )
