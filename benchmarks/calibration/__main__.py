@@ -5,8 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.calibration import cases
 from benchmarks.calibration.scoring import KINDS, score
+from benchmarks.calibration.sold_logs import sold_logs
 
-GROUPS = (cases.simulations, cases.values_from_data, cases.logs)
+GROUPS = (cases.simulations, cases.values_from_data, cases.logs, sold_logs)
 KNOWN = {group.__name__: group for group in GROUPS}
 
 

@@ -45,8 +45,9 @@ def log(name: str, market: Market, auctions: int, *mechanisms: object, **keys: o
     def study(rng: np.random.Generator) -> dict[str, object]:
         lots, bids = market.draw(rng, auctions)
         file = pd.DataFrame({"lot": lots, "bid": bids})
-        # None of these mechanisms learns, so one history is as good as many.
+        # None of these mechanisms learns, so one history is as good as many, and quicker.
         logged = {"file": file, "auction": "lot", "bid": "bid", "warmup": 0, "refit": auctions}
+        logged["sold_by"] = "second-price"
         return {"log": logged, "mechanisms": mechanisms, "trials": 1, "baseline": "vcg"} | keys
 
     return Case(f"{auctions:,} auctions, {name}", study, market.truth)

@@ -21,12 +21,16 @@ Means = dict[str, float]
 
 
 class Case(NamedTuple):
-    """`study` makes one data set. `truth` gives a row's true means, or None if it has none."""
+    """`study` makes one data set. `truth` gives a row's true means, or None if it has none.
+
+    `at_most` is the most that a row with no truth of its own can truly earn.
+    """
 
     name: str
     study: Callable[[np.random.Generator], dict[str, object]]
     truth: Callable[[Row], Means | None]
     data_sets: int = 400
+    at_most: float = math.nan
 
 
 class Score(NamedTuple):
@@ -48,6 +52,8 @@ def score(case: Case, seeds: Iterable[int]) -> Score:
     for seed in seeds:
         results = run(case.study(np.random.default_rng(seed)), seed=seed, workers=1)
         notices = " ".join(results.notices)
+        if results.extras["replay"] and not results.extras["replay"]["logs"][0]["fits"]:
+            notices += " The model does not fit."
         warned = any(warning in notices for warning in _WARNINGS)
         for key, covers in _intervals(results, case):
             shown[key] += 1
@@ -86,7 +92,7 @@ def _leads(results: Results, case: Case) -> Iterator[bool]:
     contest = Contests(results).featured
 
     def revenue(row: Row) -> float:
-        return (case.truth(row) or {"revenue": math.nan})["revenue"]
+        return (case.truth(row) or {"revenue": case.at_most})["revenue"]
 
     def is_ahead(row: Row, others: Iterable[Row]) -> bool:
         return not any(revenue(row) <= revenue(other) * (1 + 1e-6) for other in others)
