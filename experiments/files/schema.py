@@ -1,6 +1,7 @@
 """The base of every table of keys: forgiving about spelling, and strict about meaning."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -19,8 +20,17 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Real = Annotated[float, BeforeValidator(_not_a_flag)]
 
 
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    options: Iterable[str]
+    what: str
+
+    def __call__(self, name: object) -> str:
+        return match_name(name, self.options, self.what)
+
+
 def one_of(options: Iterable[str], what: str) -> BeforeValidator:
-    return BeforeValidator(lambda name: match_name(name, options, what))
+    return BeforeValidator(OneOf(options, what))
 
 
 class Model(BaseModel):

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -9,6 +10,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from agents.support.compiler.choice import WHY_PLAIN
 from agents.support.compiler.events import on_compiling
 from experiments.running.tally import Tally
+
+WATCHER: ContextVar[Callable[[], None]] = ContextVar("watcher", default=lambda: None)
+"""Called at each step of a run that shows no bar. It may raise, to stop the run."""
 
 
 class _CompilerNotice:
@@ -37,7 +41,7 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
     """Yields a function that redraws the bar. By default it shows only on a terminal."""
     console = Console(stderr=True)
     if not (console.is_terminal if shown is None else shown):
-        yield lambda: None
+        yield WATCHER.get()
         return
     with _bar("Simulating", console) as bar, compiler_notice(console):
         task = bar.add_task("", total=sum(map(_all_trials, tallies)))
@@ -52,7 +56,7 @@ def solving_bar(games: int, shown: bool | None) -> Iterator[Callable[[float], No
     """Yields a function that takes the games done. The bar shows once that is first called."""
     console = Console(stderr=True)
     if not (console.is_terminal if shown is None else shown):
-        yield lambda done: None
+        yield lambda done: WATCHER.get()()
         return
     with _bar("Finding how bidders bid", console) as bar, compiler_notice(console):
         task = bar.add_task("", total=games, visible=False)

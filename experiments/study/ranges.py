@@ -46,7 +46,7 @@ def listed(given: Mapping[str, object], path: str) -> list[float]:
         points = _by_steps(start, stop, abs(_exact(keys, "step")))
     if start.denominator == stop.denominator == 1:
         typed_whole = isinstance(keys["from"], int) and isinstance(keys["to"], int)
-        if _takes_whole_numbers(path) or (typed_whole and all(p.denominator == 1 for p in points)):
+        if takes_whole_numbers(path) or (typed_whole and all(p.denominator == 1 for p in points)):
             return list(dict.fromkeys(math.floor(point + Fraction(1, 2)) for point in points))
     return list(dict.fromkeys(map(float, points)))
 
@@ -89,7 +89,7 @@ def _by_factors(start: Fraction, stop: Fraction, keys: Mapping[str, object]) -> 
     return [start, *(Fraction(f"{each:.12g}") for each in inner), stop]
 
 
-def _takes_whole_numbers(path: str) -> bool:
+def takes_whole_numbers(path: str) -> bool:
     *tables, key = [fold(part) for part in path.split(".") if not part.isdecimal()]
     table = tables[0] if tables else ""
     if "params" in tables:

@@ -58,7 +58,7 @@ def with_paths(value: Any, change: Callable[[str], str | Path], key: str = "") -
     if isinstance(value, Mapping):
         return {name: with_paths(each, change, fold(str(name))) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        return [with_paths(each, change) for each in value]
+        return [with_paths(each, change, key) for each in value]
     if key == "file" and isinstance(value, str | os.PathLike):
         return Path(change(os.fspath(value))).as_posix()
     if key == "python" and isinstance(value, str) and ":" in value:
