@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agents.bidding.learner import Team
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import UserCodeError, call_user, checked_amount, name_of
 
@@ -15,22 +16,24 @@ class Strategy:
     """Truthful unless it has shading `factors` or a `respond` function, or is `in_equilibrium`.
 
     `respond(bidder, value, price)` returns the bid. The price is infinite when there is no offer.
+    In a repeated market, `learners` make the bids of some bidders or all.
     """
 
     factors: Floats | None = None
     respond: Callable[[int, float, float], float] | None = None
     in_equilibrium: bool = False
+    learners: tuple[Team, ...] = ()
 
     @property
     def truthful(self) -> bool:
-        if self.in_equilibrium or self.respond is not None:
+        if self.in_equilibrium or self.respond is not None or self.learners:
             return False
         return self.factors is None or bool((self.factors == 1).all())
 
     @property
     def given(self) -> bool:
         """Whether the study says how bidders bid, even if that is truthfully."""
-        return self.in_equilibrium or self.respond is not None or self.factors is not None
+        return not self.truthful or self.factors is not None
 
     def planned_bids(self, values: Floats) -> Floats:
         """The bids that are settled before any price is seen."""
