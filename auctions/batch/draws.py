@@ -148,6 +148,10 @@ class Draws:
         """The values' tie-breakers, for a rule under which even unequal values can tie."""
         return self.value_ties if self._can_tie else self.uniforms("value_ties", self.bidders)
 
+    def past_bids(self, purpose: str) -> Floats | None:
+        """In a repeated market, any that stand for these samples: by age, drawn row and bidder."""
+        return None
+
     def known(self, needed: str) -> Source:
         if self.source is None:
             listed = f", or give draw.{needed}" * (needed in ("values", "samples", "reserves"))

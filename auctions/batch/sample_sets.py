@@ -45,6 +45,9 @@ def slabs(draws: Draws, purpose: str, count: int) -> Iterator[Slab]:
     if count == 1:
         yield Slab(np.arange(draws.trials), first[:, None, :])
         return
+    if (past := draws.past_bids(purpose)) is not None:
+        yield from _of_past_bids(first, past[:count], np.asarray(draws.rows))
+        return
     source, height = draws.known(f"further {purpose}"), max(1, _SLAB_BIDDERS // draws.bidders)
     slab_of, row_in = np.divmod(np.asarray(draws.rows), height)
     for slab in np.unique(slab_of).tolist():
@@ -58,6 +61,15 @@ def slabs(draws: Draws, purpose: str, count: int) -> Iterator[Slab]:
             kept = drawn.reshape(rows, block, -1)[row_in[trials], : count - have]
             samples[:, have : have + block] = kept
             have += block
+        yield Slab(trials, samples)
+
+
+def _of_past_bids(first: Floats, past: Floats, rows: Ints) -> Iterator[Slab]:
+    height = max(1, _SLAB_BIDDERS // first.shape[1])
+    for start in range(0, len(rows), height):
+        trials = np.arange(start, min(start + height, len(rows)))
+        samples = past[:, rows[trials]].transpose(1, 0, 2).copy()
+        samples[:, 0] = first[trials]
         yield Slab(trials, samples)
 
 

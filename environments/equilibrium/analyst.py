@@ -64,6 +64,8 @@ class _GivenBids:
         raise AssertionError("its bidders follow a strategy")
 
     def assessment(self, on_progress: OnProgress = _no_progress) -> Assessment:
+        if self._mechanism.conditions.strategy.learners:
+            return Assessment(Play.LEARNING)
         if self._found is None:
             play = Play.TRUTHFUL if self._mechanism.conditions.strategy.truthful else Play.STRATEGY
             try:
@@ -76,6 +78,8 @@ class _GivenBids:
         mechanism, strategy = self._mechanism, self._mechanism.conditions.strategy
         rule, sealed = mechanism.rule, isinstance(mechanism.rule, SealedRule)
         if rule.truthful or (rule.truthful is None and not sealed):
+            return math.nan
+        if mechanism.learns_from_bids:  # a lie would also move later samples
             return math.nan
         sees_prices = strategy.respond and (mechanism.reserve.is_random or not sealed)
         if self._replayed or sees_prices or _has_choices(mechanism.constraint):

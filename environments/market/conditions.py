@@ -16,6 +16,7 @@ ORDERS = {
     "given": "By bidder number.",
 }
 OBJECTIVES = ("welfare", "revenue")
+SAMPLES_FROM = ("values", "own-bids", "other-bids")
 SEARCH_BUDGET = 5000
 
 
@@ -31,6 +32,7 @@ class Conditions:
     sees_reserves: bool = True
     engine: str = "auto"
     risk_aversion: float = 0.0
+    samples_from: str = "values"
 
     @property
     def order_name(self) -> str:

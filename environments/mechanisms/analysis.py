@@ -19,6 +19,7 @@ class Play(StrEnum):
 
     TRUTHFUL = "truthful"
     STRATEGY = "strategy"
+    LEARNING = "learning"
     EQUILIBRIUM = "equilibrium"
     SEVERAL = "one of several equilibria"
     UNSETTLED = "unsettled"

@@ -50,8 +50,8 @@ class Mechanism(ABC):
     def auction(self, draws: Draws, bids: Floats | None = None) -> Auction:
         """`bids`, by trial and bidder, replace whatever its own bidders would bid."""
 
-    def play(self, draws: Draws) -> Played:
-        auction = self.auction(draws)
+    def play(self, draws: Draws, bids: Floats | None = None) -> Played:
+        auction = self.auction(draws, bids)
         return auction.play_checked() if self.engine == "batch" else auction.play_in_simpy()
 
     def settle(self, draws: Draws, bids: Floats) -> tuple[Floats, Floats]:
@@ -81,6 +81,8 @@ class Mechanism(ABC):
 
     def under(self, **changes: object) -> Self:
         """The same, with some of its conditions changed."""
+        if all(getattr(self.conditions, key) is each for key, each in changes.items()):
+            return self  # a repeated market asks in every round
         conditions = dataclasses.replace(self.conditions, **changes)  # type: ignore[arg-type]
         return dataclasses.replace(self, conditions=conditions)
 
@@ -142,8 +144,15 @@ class Mechanism(ABC):
         return self.rule.knows.together_with(self.reserve.knows)
 
     @property
+    def learns_from_bids(self) -> bool:
+        """Whether it takes samples, and a repeated market gives it past bids for them."""
+        return self.conditions.samples_from != "values" and self.knows.samples > 0
+
+    @property
     def guarantee(self) -> Guarantee:
         assert self.source is not None
+        if self.learns_from_bids:
+            return no_guarantee("None is proved for samples that are past bids.")
         if departure := self.source.departure or self.conditions.departure:
             return no_guarantee(f"None is proved for {departure}.")
         return guarantee(self.rule, self.reserve, self.source.truth, self.conditions.order_traits)

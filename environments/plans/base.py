@@ -10,7 +10,7 @@ from agents.sources.population import Population
 from agents.support.compiled import Floats
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from environments.mechanisms.auction import Queueing
+from environments.mechanisms.auction import Played, Queueing
 from environments.mechanisms.base import Mechanism
 
 SHARES = 1 + len(Queueing._fields)
@@ -32,7 +32,11 @@ class Measured(NamedTuple):
 
     @classmethod
     def of(cls, mechanism: Mechanism, draws: Draws) -> "Measured":
-        sales, exact, queueing = mechanism.play(draws)
+        return cls.of_played(mechanism.play(draws), draws)
+
+    @classmethod
+    def of_played(cls, played: Played, draws: Draws) -> "Measured":
+        sales, exact, queueing = played
         shares = np.zeros(SHARES)
         if exact is not None:
             shares[0] = np.count_nonzero(exact) / draws.trials
@@ -49,7 +53,7 @@ class Trial(NamedTuple):
 
 
 class Plan(Protocol):
-    """Means and intervals are over its observations: trials, or the auctions of a log."""
+    """Means and intervals are over its observations: trials, logged auctions, or runs."""
 
     @property
     def constraint(self) -> Constraint:
