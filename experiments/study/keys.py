@@ -11,10 +11,11 @@ from pydantic import BeforeValidator, ConfigDict, Field
 from agents.support.errors import InputError, match_name
 from auctions import catalogue
 from auctions.rules.reserves import RESERVES
-from environments.market.conditions import OBJECTIVES, SEARCH_BUDGET
+from environments.market.conditions import OBJECTIVES, SAMPLES_FROM, SEARCH_BUDGET
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.files.limits import MOST_MECHANISMS, MOST_TRIALS
 from experiments.files.schema import Model, Real, Whole, one_of
+from experiments.study.learners import LEARNER_KEYS, LEARNERS
 
 FORMAT = 1
 
@@ -23,6 +24,10 @@ Chance = Annotated[Real, Field(ge=0, le=1)]
 Positive = Annotated[Real, Field(gt=0)]
 Params = Mapping[str, object]
 Index = Annotated[Whole, Field(ge=0)]
+
+
+def _given(extra: Mapping[str, object] | None) -> dict[str, object]:
+    return {key: value for key, value in (extra or {}).items() if value is not None}
 
 
 class ArrivalKeys(Model):
@@ -46,7 +51,18 @@ class StrategyKeys(Model):
 
 
 class BiddingKeys(StrategyKeys):
-    rule: Annotated[str, one_of(("truthful", "equilibrium"), "bidding")] | None = None
+    """Its `settings` are the further keys, which its learner takes."""
+
+    model_config = ConfigDict(extra="allow")
+    rule: Annotated[str, one_of(("truthful", "equilibrium", *LEARNERS), "bidding")] | None = None
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [*cls.model_fields, *LEARNER_KEYS]
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return _given(self.model_extra)
 
 
 class BidderKeys(StrategyKeys):
@@ -87,7 +103,13 @@ class MechanismKeys(Model):
 
     @property
     def settings(self) -> dict[str, object]:
-        return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
+        return _given(self.model_extra)
+
+
+class MarketKeys(Model):
+    rounds: Annotated[Whole, Field(ge=1, le=MOST_TRIALS)]
+    burn_in: Annotated[Real, Field(ge=0, lt=1)] = 0.5
+    samples_from: Annotated[str, one_of(SAMPLES_FROM, "source of samples")] = "values"
 
 
 class DrawKeys(Model):
@@ -98,6 +120,7 @@ class DrawKeys(Model):
     order: tuple[Index, ...] | None = None
     auction: str | Whole | Real | None = None
     trial: Annotated[Whole, Field(ge=0, lt=MOST_TRIALS)] = 0
+    round: Index | None = None
 
 
 class StudyKeys(Model):
@@ -112,6 +135,7 @@ class StudyKeys(Model):
     values: object = None
     samples: object = None
     log: object = None
+    market: MarketKeys | None = None
     arrivals: ArrivalKeys = ArrivalKeys()
     bidders: BidderKeys = BidderKeys()
     mechanisms: tuple[MechanismKeys, ...] = Field((MechanismKeys(),), max_length=MOST_MECHANISMS)

@@ -70,9 +70,12 @@ def _bidding(keys: MechanismKeys, swept: Container[str]) -> dict[str, object]:
     """A row's own `bidding`, as settings to show."""
     if keys.bidding is None:
         return {}
+    if isinstance(keys.bidding, list | tuple):
+        return {"bidding": keys.bidding}
     read = bidding_keys(keys.bidding)
     if read.rule is not None:
-        return {f"{read.rule} bids": True}
+        held = {key: each for key, each in read.settings.items() if f"bidding.{key}" not in swept}
+        return {f"{read.rule} bids": True, **held}
     if read.python is None:
         return {} if "bidding.shading" in swept else {"shading": read.shading}
     name = read.python.rpartition(":")[2] if isinstance(read.python, str) else name_of(read.python)

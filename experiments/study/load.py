@@ -1,7 +1,9 @@
 """Validate a whole study, at every sweep point, before any work starts."""
 
+import dataclasses
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from agents.support.errors import InputError, located
@@ -22,6 +24,7 @@ from experiments.study.market import build_conditions, checked_length, checked_o
 from experiments.study.mechanisms import Stage, build_mechanisms
 from experiments.study.point import SweepPoint, at
 from experiments.study.reading import StudySource, read_source
+from experiments.study.repeated import check_mechanisms, repeat, with_usual_runs
 from experiments.study.sources import build_source
 from experiments.study.study import Study
 from experiments.study.sweep import expand, overridden, swept_numbers
@@ -38,7 +41,7 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, object] | No
         read = []
         for swept, keys in expand(table):
             with located(at(swept)):
-                read.append((swept, with_usual_mechanism(StudyKeys.read(keys))))
+                read.append((swept, with_usual_mechanism(with_usual_runs(StudyKeys.read(keys)))))
         inputs.notices += overridden(table, read[0][0])
         points, bidders = [], 0
         for swept, each in read:
@@ -53,7 +56,8 @@ def load_study(source: StudySource | Study, overrides: Mapping[str, object] | No
 
 
 def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
-    plan = _simulation(keys, inputs) if keys.log is None else build_replay(keys, inputs)
+    once = _simulation(keys, inputs) if keys.log is None else build_replay(keys, inputs)
+    plan = repeat(once, keys, inputs)
     with located("draw"):
         draw = _checked_draw(keys.draw, plan)
     benchmarks = build_benchmarks(keys, plan, inputs)
@@ -63,6 +67,7 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     stage = _stage(keys, plan, inputs)
     numbers = [swept_numbers(swept, index) for index in range(len(keys.mechanisms))]
     mechanisms = build_mechanisms(keys.mechanisms, numbers, stage, inputs)
+    check_mechanisms(mechanisms, keys, inputs)
     for name in {row.name for row in mechanisms} & {row.name for row in benchmarks}:
         raise InputError(f"a benchmark is called {name!r}; give the mechanism another `name`.")
     usual = AS_LOGGED if says_how_sold else None
@@ -114,6 +119,9 @@ def _stage(keys: StudyKeys, plan: Plan, inputs: Inputs) -> Stage:
     constraint, source = plan.constraint, plan.source
     market = (dict(keys.arrivals), dict(keys.bidders), keys.engine, keys.log is None, constraint)
     conditions = inputs.once(market, lambda: build_conditions(keys, constraint, inputs))
+    if keys.market is not None:
+        change = partial(dataclasses.replace, conditions, samples_from=keys.market.samples_from)
+        conditions = inputs.once((conditions, keys.market.samples_from), change)
     order = "python" if callable(conditions.order) else conditions.order
     belief = None if source is None else source.belief
     replay = plan if isinstance(plan, Replay) else None

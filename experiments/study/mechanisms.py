@@ -123,7 +123,7 @@ def _build(keys: MechanismKeys, stage: Stage, inputs: Inputs) -> Mechanism:
 def _game(keys: MechanismKeys, mechanism: Mechanism) -> tuple[object, ...]:
     """All that bidders' play depends on, so that a sweep solves each distinct game once."""
     seen = mechanism.conditions
-    rule = (keys.policy, keys.python, keys.params, keys.settings, keys.reserve)
+    rule = (keys.policy, keys.python, keys.params, keys.settings, keys.reserve, seen.samples_from)
     bidders = (mechanism.source, seen.strategy, seen.risk_aversion, mechanism.rule.setting.seed)
     order = (seen.timing, seen.order, seen.objective, seen.search_budget, seen.sees_reserves)
     return ("game", rule, mechanism.constraint, bidders, mechanism.order_matters and order)
