@@ -16,6 +16,7 @@ from experiments.results.pairing import Pairing
 from experiments.results.record import details_of, extras_of
 from experiments.results.table import make_table
 from experiments.running.checkpoint import Checkpoint
+from experiments.running.market_tally import tally_for
 from experiments.running.runner import fill
 from experiments.running.tally import Tally
 from experiments.study.fingerprint import what_changed
@@ -80,7 +81,7 @@ def run(
     if resume and (out is None or overwrite):
         raise InputError("resume needs the folder of the broken run as `out`, and no overwrite.")
 
-    tallies = [Tally(point) for point in loaded.points]
+    tallies = [tally_for(point) for point in loaded.points]
     resampled = [Tally(point.resampled()) for point in loaded.points if point.resampling]
     folder = None if out is None else Path(out)
     checkpoint = None if folder is None else Checkpoint(folder, loaded, tallies + resampled)

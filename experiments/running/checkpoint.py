@@ -20,7 +20,7 @@ from experiments.study.point import SweepPoint
 from experiments.study.study import Study
 
 _FORMAT = 2
-_SECONDS_BETWEEN = 0.5
+_SECONDS_BETWEEN, _MOST_SECONDS_BETWEEN = 0.5, 20.0
 
 
 class Checkpoint:
@@ -69,12 +69,13 @@ class Checkpoint:
         stored = self._header | {"inputs": self._inputs, "points": points}
         write_atomically(self._path, json.dumps(stored).encode())
         # A huge sweep is slow to save, and must not spend its time on that.
-        self._due = time.monotonic() + max(_SECONDS_BETWEEN, 20 * (time.monotonic() - started))
+        pause = max(_SECONDS_BETWEEN, 20 * (time.monotonic() - started))
+        self._due = time.monotonic() + min(pause, _MOST_SECONDS_BETWEEN)
 
     def save_or_withdraw(self) -> None:
         """After a failure: keep what is finished, or with nothing finished, give the folder up."""
         with contextlib.suppress(InputError, OSError):
-            if any(tally.merged for tally in self._tallies):
+            if any(tally.progress for tally in self._tallies):
                 self.save()
             else:
                 self.remove()

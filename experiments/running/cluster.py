@@ -11,8 +11,7 @@ from typing import Any
 from agents.support.errors import InputError
 from experiments.files.version import VERSION
 from experiments.running.processes import KEEPS_DYING
-from experiments.running.simulate import Job
-from experiments.running.workers import Finished, Parcel, run_parcel
+from experiments.running.workers import Finished, Parcel, Work, run_parcel
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60
@@ -23,7 +22,7 @@ class ClusterWorkers:
     def __init__(self, scheduler: object) -> None:
         """`scheduler` is an address, or a cluster or a client that stays open afterwards."""
         _require_usable(scheduler)
-        self._parcel: tuple[Job, Any] | None = None
+        self._parcel: tuple[Work, Any] | None = None
         self._running: dict[Future[Finished], Any] = {}
         self._closed = threading.Event()
         self._loss: InputError | None = None
@@ -44,12 +43,12 @@ class ClusterWorkers:
                 self.slots = max(1, self._threads())
             self._undo = stack.pop_all()
 
-    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]":
+    def submit(self, job: Work, tasks: Sequence[Any]) -> "Future[Finished]":
         with self._explaining():
             if self._parcel is None or self._parcel[0] is not job:
                 # As a task's result, not scattered data, it can be remade if its worker dies.
                 self._parcel = (job, self._client.submit(_same, Parcel(job), pure=False))
-            remote = self._client.submit(run_parcel, self._parcel[1], list(chunks), pure=False)
+            remote = self._client.submit(run_parcel, self._parcel[1], list(tasks), pure=False)
             local: Future[Finished] = Future()
             self._running[local] = remote
             remote.add_done_callback(lambda _: self._deliver(remote, local))

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from agents.support.errors import located
 from agents.support.parameters import whole_number
 from experiments.running.checkpoint import Checkpoint
+from experiments.running.market_schedule import MarketSchedule
+from experiments.running.market_tally import MarketTally
 from experiments.running.progress import progress_bar, solving_bar
 from experiments.running.schedule import Schedule
 from experiments.running.tally import Tally
@@ -31,7 +33,7 @@ def fill(
                     checkpoint.save_if_due()
 
             with located(study.file):
-                Schedule(tallies, pool).run(on_progress)
+                _schedule(tallies, pool).run(on_progress)
     if checkpoint is not None:
         checkpoint.save()
     _assess(study, progress, in_equilibrium=False)
@@ -54,6 +56,12 @@ def _assess(study: Study, progress: bool | None, *, in_equilibrium: bool) -> Non
             with study.at(point), located(name):
                 analyst.assessment(lambda share, done=done: show(done + share))  # type: ignore[misc]
             show(done + 1)
+
+
+def _schedule(tallies: Sequence[Tally], pool: Workers) -> Schedule | MarketSchedule:
+    """A sweep cannot add or remove `[market]`, so every point has one or none has."""
+    markets = [tally for tally in tallies if isinstance(tally, MarketTally)]
+    return MarketSchedule(markets, pool) if markets else Schedule(tallies, pool)
 
 
 def _workers(count: int | None, scheduler: object) -> Workers:

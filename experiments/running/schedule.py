@@ -1,7 +1,7 @@
 """Hand chunks to workers until every sweep point is done."""
 
 import concurrent.futures
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future
 from typing import NamedTuple
 
@@ -80,11 +80,7 @@ class Schedule:
             yield task
 
     def _collect(self, *, wait: bool) -> None:
-        finished = [future for future in self._running if future.done()]
-        while wait and not finished:
-            # A timeout, because on Windows an endless wait cannot be interrupted.
-            finished = list(concurrent.futures.wait(self._running, 0.5, "FIRST_COMPLETED").done)
-        for future in finished:
+        for future in finished_among(self._running, wait=wait):
             task = self._running.pop(future)
             results, seconds = future.result()
             for chunk, by_point in zip(task.chunks, results, strict=True):
@@ -95,6 +91,16 @@ class Schedule:
             self._pace[task.plan] = seconds / work
             if task.chunks[0] > 0:  # the first chunk also loads kernels
                 self._workers.seconds_left = self._work_left * seconds / work
+
+
+def finished_among(
+    running: Collection["Future[Finished]"], *, wait: bool
+) -> list["Future[Finished]"]:
+    finished = [future for future in running if future.done()]
+    while wait and not finished:
+        # A timeout, because on Windows an endless wait cannot be interrupted.
+        finished = list(concurrent.futures.wait(running, 0.5, "FIRST_COMPLETED").done)
+    return finished
 
 
 def _task_for(tallies: list[Tally]) -> _Task:

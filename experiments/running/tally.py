@@ -40,6 +40,11 @@ class Tally:
     def trials(self) -> int:
         return self.observations * self.point.plan.passes
 
+    @property
+    def progress(self) -> float:
+        """The trials' worth of work that a checkpoint would keep."""
+        return self.trials
+
     def lacks(self, chunk: int) -> bool:
         return not self.done and chunk >= self.merged and chunk not in self.early
 

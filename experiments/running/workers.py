@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import loky
 import numpy as np
@@ -16,10 +16,13 @@ from agents.support import pickling
 from agents.support.errors import InputError
 from experiments.running.processes import IDLE_SECONDS, Processes
 from experiments.running.simulate import Job, simulate
-from experiments.running.summary import Summary
+from experiments.running.stints import MarketJob, play_stint
 
-Finished = tuple[list[list[Summary]], float]
-"""The summaries of each chunk of a task, point by point, and the seconds that they took."""
+Work = Job | MarketJob
+"""A task of the first is a chunk's number, and of the second a `Stint`."""
+
+Finished = tuple[list[Any], float]
+"""What `simulate` or `play_stint` returned for each task, and the seconds that they took."""
 
 
 class Workers(Protocol):
@@ -29,15 +32,17 @@ class Workers(Protocol):
     seconds_left: float
     """Set by the scheduler: its estimate of the work that remains."""
 
-    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]": ...
+    def submit(self, job: Work, tasks: Sequence[Any]) -> "Future[Finished]": ...
 
     def close(self) -> None: ...
 
 
-def run_chunks(job: Job, chunks: Sequence[int]) -> Finished:
+def run_tasks(job: Work, tasks: Sequence[Any]) -> Finished:
     _keep_freed_memory()
     started = time.perf_counter()
-    return [simulate(job, chunk) for chunk in chunks], time.perf_counter() - started
+    if isinstance(job, MarketJob):
+        return [play_stint(job, stint) for stint in tasks], time.perf_counter() - started
+    return [simulate(job, chunk) for chunk in tasks], time.perf_counter() - started
 
 
 @lru_cache(maxsize=1)
@@ -49,9 +54,9 @@ def _keep_freed_memory() -> None:
 class Parcel:
     """A job as bytes, with the user's code and data inside, so a worker needs no files."""
 
-    _opened: tuple[str, Job] | None = None
+    _opened: tuple[str, Work] | None = None
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Work) -> None:
         self._id = uuid.uuid4().hex
         try:
             self._bytes = pickling.dumps(job)
@@ -61,7 +66,7 @@ class Parcel:
                 "Create such objects inside your functions, or use one worker."
             ) from error
 
-    def open(self) -> Job:
+    def open(self) -> Work:
         opened = Parcel._opened
         if opened is None or opened[0] != self._id:
             try:
@@ -78,8 +83,8 @@ class UnpicklableError(InputError):
     pass
 
 
-def run_parcel(parcel: Parcel, chunks: Sequence[int]) -> Finished:
-    return run_chunks(parcel.open(), chunks)
+def run_parcel(parcel: Parcel, tasks: Sequence[Any]) -> Finished:
+    return run_tasks(parcel.open(), tasks)
 
 
 class LocalWorkers:
@@ -93,24 +98,24 @@ class LocalWorkers:
         self.slots = count or loky.cpu_count()
         self._threads = ThreadPoolExecutor(self.slots)
         self._processes: Processes | None = None
-        self._parcel: tuple[Job, Parcel | None] | None = None
+        self._parcel: tuple[Work, Parcel | None] | None = None
         self.seconds_left = 0.0
 
-    def submit(self, job: Job, chunks: Sequence[int]) -> "Future[Finished]":
+    def submit(self, job: Work, tasks: Sequence[Any]) -> "Future[Finished]":
         if self.slots > 1 and not job.holds_the_gil:
-            return self._threads.submit(run_chunks, job, chunks)
+            return self._threads.submit(run_tasks, job, tasks)
         warm = time.monotonic() - LocalWorkers._processes_used_at < IDLE_SECONDS
         enough = self._WORTH_PROCESSES / (10 if warm else 1)
         if self.slots > 1 and (self._processes or self.seconds_left > enough):
             parcel = self._pack(job)
             if parcel is not None:
                 self._processes = self._processes or Processes(self.slots)
-                return self._processes.submit(run_parcel, parcel, chunks)
+                return self._processes.submit(run_parcel, parcel, tasks)
         future: Future[Finished] = Future()
-        future.set_result(run_chunks(job, chunks))
+        future.set_result(run_tasks(job, tasks))
         return future
 
-    def _pack(self, job: Job) -> Parcel | None:
+    def _pack(self, job: Work) -> Parcel | None:
         if self._parcel is None or self._parcel[0] is not job:
             try:
                 self._parcel = (job, Parcel(job))

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from clusters import local_cluster
+from distributed import Client
 
 from experiments import InputError, load, run
 from experiments.running import workers
@@ -103,18 +104,6 @@ def study(folder, monkeypatch):
     for name, text in (files | {"study.toml": STUDY}).items():
         Path(name).write_text(text)
     return "study.toml"
-
-
-def local_cluster(n_workers):
-    return LocalCluster(
-        n_workers=n_workers,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
 
 
 @pytest.fixture(scope="module")
