@@ -80,6 +80,7 @@ def trace(
 ) -> None:
     """Tell the story of one auction, and draw its timeline."""
     with command() as console:
+        from environments.plans.repeated.plan import Repeated
         from environments.plans.replay.plan import Replay
         from experiments.files.folders import images, write_atomically
         from experiments.reporting.spreadsheet import to_csv
@@ -97,6 +98,9 @@ def trace(
         table = tracing.trace(loaded)
         if isinstance(plan := loaded.points[0].plan, Replay):
             say(console, f"Auction {plan.label(plan.shown)} of the log", "bold")
+        if isinstance(plan, Repeated):
+            draw = loaded.points[0].draw
+            say(console, f"Round {plan.round_called(draw.round):,} of run {draw.trial:,}", "bold")
         print_trace(console, table, loaded.points[0])
         print_notices(console, loaded.notices + first_point_notice(loaded))
         write_atomically(folder / "trace.csv", to_csv(table))

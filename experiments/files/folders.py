@@ -16,6 +16,7 @@ FIGURES = (
     *("revenue", "welfare", "revenue_ratio", "welfare_ratio", "tradeoff", "timeline"),
     *("revenue_lift", "welfare_lift", "revenue_map", "welfare_map", "cumulative", "reserves"),
     *("cost", "cost_lift", "recovered"),
+    *("revenue_by_round", "bids_by_round", "spend"),
     *(f"distribution-{number}" for number in range(1, MOST_PORTRAITS + 1)),
 )
 

@@ -12,6 +12,7 @@ from environments.market.conditions import ORDERS
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.study.bundled import examples
 from experiments.study.constraint import keys_of
+from experiments.study.learners import LEARNERS
 
 _VALUES = {
     "distribution": "Any scipy.stats name, with SciPy's parameters.",
@@ -36,6 +37,10 @@ def offerings() -> dict[str, dict[str, str]]:
         "Reserves": {name: rule.summary for name, rule in RESERVES.items()}
         | {"a number": "That, or a list by bidder. Eager by default."},
         "Orders": ORDERS,
+        "Learners": {
+            name: f"{learner.summary} Keys: {', '.join(keys.model_fields)}."
+            for name, (learner, keys) in LEARNERS.items()
+        },
         "Benchmarks": {name: each.summary for name, each in BENCHMARKS.items()},
         "Examples": {
             name: tomllib.loads(path.read_text(encoding="utf-8"))["title"]

@@ -15,6 +15,9 @@ _NEEDS = {
     **{f"{measure}_map": "a sweep over two keys of one mechanism" for measure in MEASURES},
     "cumulative": "a [log]",
     "reserves": "a [log]",
+    "revenue_by_round": "a [market]",
+    "bids_by_round": "a [market]",
+    "spend": "a [market] with budgets",
 }
 
 

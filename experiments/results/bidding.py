@@ -22,7 +22,7 @@ def bidding_notices(mechanisms: Sequence[Mechanism]) -> Iterator[str]:
         strategy, (play, regret, *_) = mechanism.conditions.strategy, mechanism.assessment
         if strategy.factors is not None and strategy.factors.max() > 1:
             yield "`shading` is above 1, so bidders bid and may pay more than their values."
-        if mechanism.rule.truthful and not strategy.truthful:
+        if mechanism.rule.truthful and not (strategy.truthful or strategy.learners):
             key = "`shading`" if strategy.respond is None else "your strategy"
             yield (
                 f"{mechanism.name} is truthful: its bidders do best to bid their values, but here "

@@ -10,7 +10,7 @@ from experiments.results.frames import frame_to_json
 from experiments.results.pairing import Pairing
 
 FORMAT = 1
-EXTRAS = ("values", "baseline", "pairing", "replay")
+EXTRAS = ("values", "baseline", "pairing", "replay", "market")
 Record = dict[str, Any]
 """The contents of `run.json`."""
 

@@ -7,9 +7,11 @@ from agents.distributions.base import Distribution
 from agents.distributions.rarity import rare_values_notice
 from agents.sources.base import Source, mean_turnout
 from auctions.rules.proofs import Standing
+from environments.plans.repeated.plan import Repeated
 from environments.plans.simulation import Simulation
 from experiments.results.bidding import bidding_notices
 from experiments.results.bounds import shown_guarantee
+from experiments.results.repeating import market_notices
 from experiments.running import moments
 from experiments.running.tally import Tally
 from experiments.study.keys import DrawKeys
@@ -17,7 +19,7 @@ from experiments.study.study import Study
 
 
 def notices_of(study: Study, tallies: Sequence[Tally]) -> list[str]:
-    notices = [*study.notices, *_rare_values(tallies)]
+    notices = [*study.notices, *_rare_values(tallies), *market_notices(tallies)]
     notices += [notice for tally in tallies for notice in _of_point(tally)]
     if study.keys[0].draw != DrawKeys():
         notices.append("[draw] is for trace, audit and certify, so this run ignored it.")
@@ -29,9 +31,10 @@ def _rare_values(tallies: Sequence[Tally]) -> Iterator[str]:
     fewest: dict[Distribution, tuple[float, int]] = {}
     for tally in tallies:
         plan = tally.point.plan
-        for population in plan.populations if isinstance(plan, Simulation) else ():
+        rounds = plan.calendar.measured if isinstance(plan, Repeated) else 1
+        for population in plan.populations if isinstance(plan, Simulation | Repeated) else ():
             for distribution, bidders in population.bidders_by_distribution.items():
-                drawn = (bidders * mean_turnout(plan.source), tally.trials)
+                drawn = (bidders * mean_turnout(plan.source), tally.trials * rounds)
                 fewest[distribution] = min(fewest.get(distribution, drawn), drawn, key=math.prod)
     for distribution, drawn in fewest.items():
         if drawn[0] and (notice := rare_values_notice(distribution, *drawn)):

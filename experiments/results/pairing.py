@@ -79,6 +79,7 @@ class Pairing:
         self._errors = table[[f"{name}_se" for name in self.measures]].to_numpy(float)
         self._replayed = "auctions" in table
         self._observations = table["auctions" if self._replayed else "trials"].to_numpy()
+        self._rounds = np.array(table.get("measured_rounds", np.ones(len(table))))
         self._no_reserve = table["reserve"].fillna("").isin(["", "none", "logged", 0]).to_numpy()
         self._sealed = (table["kind"] != "posted").to_numpy()
         self._most_welfare = (table["mechanism"] == "vcg").to_numpy()
@@ -147,7 +148,8 @@ class Pairing:
         # A lot that is not awarded adds to a buyer's cost only the saving that is lost.
         place = (row, self.measures.index("revenue" if measure == "cost" else measure))
         mean, error = float(self._means[place]), float(self._errors[place])
-        return abs(mean / int(self._observations[row]) + error**2 / mean) if mean else 0.0
+        auctions = int(self._observations[row]) * int(self._rounds[row])
+        return abs(mean / auctions + error**2 / mean) if mean else 0.0
 
     def _margin(self, first: _Mean, second: _Mean, tried: int) -> Callable[[float], float]:
         """Of the first mean less some multiple of the second."""

@@ -15,6 +15,7 @@ from experiments.results.bidding import stored_bids
 from experiments.results.describing import portraits, statements
 from experiments.results.findings import FORMAT, Record
 from experiments.results.frames import frame_from_json, frame_to_json
+from experiments.results.repeating import stored_markets
 from experiments.results.replaying import stored_replays
 from experiments.results.tracing import example_auction
 from experiments.results.upgrade import upgraded
@@ -56,6 +57,7 @@ def extras_of(study: Study, tallies: Sequence[Tally]) -> Record:
         "values": statements(study),
         "baseline": baselines[0],
         "replay": stored_replays(tallies),
+        "market": stored_markets(tallies),
     }
 
 

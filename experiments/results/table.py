@@ -11,6 +11,7 @@ from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind, Mechanism
 from environments.plans.replay.plan import Replay
 from experiments.results.bounds import shown_guarantee
+from experiments.results.repeating import market_cells, truthful_over_rounds, with_budget_note
 from experiments.running import moments
 from experiments.running.tally import Tally
 
@@ -42,6 +43,7 @@ def _rows(tally: Tally) -> Iterator[Cells]:
         for name, measure in moments.MEASURES.items():
             row[name], row[f"{name}_se"] = moments.mean_and_error(total, measure)
         row["winners"] = total[moments.WINNERS]
+        row |= market_cells(tally, index)
         for name in moments.MEASURES:
             row |= _with_interval(f"{name}_ratio", tally.ratio(index, name))
         for name in moments.MEASURES:
@@ -61,8 +63,8 @@ def _rows(tally: Tally) -> Iterator[Cells]:
                     _SOLVER_ERRORS, assessment.errors, moments.MEASURES.values(), strict=True
                 )
             },
-            "truthful": mechanism.rule.truthful,
-            "note": f"{guarantee.note} {assessment.note}".strip(),
+            "truthful": truthful_over_rounds(mechanism),
+            "note": with_budget_note(f"{guarantee.note} {assessment.note}".strip(), tally, index),
             "kind": str(mechanism.kind),
             "knows": _knows(mechanism, tally),
             "standing": str(guarantee.standing or ""),

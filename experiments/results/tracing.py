@@ -8,6 +8,7 @@ import pandas as pd
 
 from auctions.batch.draws import Draws
 from environments.mechanisms.base import Mechanism
+from environments.plans.repeated.plan import Repeated
 from environments.plans.replay.lots import Lots
 from environments.plans.replay.plan import Replay
 from experiments.study.labels import place
@@ -25,7 +26,8 @@ def trace(study: StudySource | Study = None, **keys: object) -> pd.DataFrame:
     Parameters
     ----------
     study : path or dict, optional
-        A study. Its `[draw]` picks the trial, and can fix its numbers and order.
+        A study. Its `[draw]` picks the trial, and can fix its numbers and order. In a repeated
+        market it also picks the round, by default the last.
     **keys
         Keys of the study, which override those of `study`.
 
@@ -80,7 +82,10 @@ def _held(
         draws, ready = (
             point.single_trial(trial, mechanisms) if drawn else plan.trial(trial, mechanisms, {})
         )
-        for mechanism in ready:
+        for as_run, mechanism in zip(mechanisms, ready, strict=True):
+            if isinstance(plan, Repeated):  # each row has bids and samples of its own
+                round = plan.round_called(point.draw.round) if drawn else 0
+                draws = plan.round_of(as_run, trial, round, point.fixed if drawn else {})
             yield from _rows(mechanism, draws)
         return
     if drawn and point.draw.order is not None:

@@ -1,9 +1,10 @@
 """What is guaranteed of each mechanism, and what makes a run's numbers doubtful."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from agents.support.errors import counted
 from auctions.rules.proofs import Standing
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
@@ -53,7 +54,28 @@ def _bounds(rows: Sequence[Row]) -> str:
     return " and ".join(f"{span} of the best {name}" for name, span in spans.items() if span)
 
 
-def cautions(rows: Sequence[Row]) -> list[str]:
+def learned(learners: Mapping[str, Sequence[str]]) -> list[Finding]:
+    """`learners` names those of each mechanism that has any."""
+    names = list(dict.fromkeys(name for each in learners.values() for name in each))
+    if not names:
+        return []
+    claim = f"This holds for these learners: {wording.listed(names, most=len(names))}."
+    evidence = "They need not reach an equilibrium, and other learners or settings may differ."
+    return [Finding("Learners", claim, evidence)]
+
+
+def rounds_played(rows: Sequence[Row]) -> str:
+    """In a repeated market."""
+    lengths = sorted({(row["rounds"], row["measured_rounds"]) for row in rows})
+    (rounds, measured), longest = lengths[0], lengths[-1][0]
+    if rounds < longest:
+        return f"{rounds:,} to {longest:,} rounds"
+    if len(lengths) == 1 and measured < rounds:
+        return f"{rounds:,} rounds (the last {measured:,} measured)"
+    return counted(rounds, "round")
+
+
+def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
     """What the table's own columns say that a reader must not miss."""
     found, unproved, exploitable = [], [], []
     unseen = []
@@ -71,7 +93,8 @@ def cautions(rows: Sequence[Row]) -> list[str]:
             )
         if any(row["standing"] == Standing.UNPROVED for row in own):
             unproved.append(name)
-        if any(row["truthful"] is False for row in own) and not _known(own, "regret"):
+        reacts = name in learning or _known(own, "regret")
+        if any(row["truthful"] is False for row in own) and not reacts:
             exploitable.append(name)
     if exploitable:
         names = wording.listed(exploitable, most=len(exploitable))

@@ -33,8 +33,10 @@ class Digest:
         self.findings = (
             claims.guaranteed(self.contests.featured.rows) + self._advice + verdict(self.contests)
         )
+        learners = (results.extras.get("market") or {}).get("learners", {})
+        self.findings += claims.learned(learners)
         self.values = [wording.stated(each) for each in results.extras.get("values") or ()]
-        self.notices = results.notices + claims.cautions(self.rows)
+        self.notices = results.notices + claims.cautions(self.rows, learners)
         if not results.extras.get("pairing") and self.contests.featured.mechanisms[1:]:
             self.notices.append(
                 "This folder does not record how draws were paired, so differences have wider "
@@ -47,7 +49,10 @@ class Digest:
         replayed = "auctions" in self.rows[0]
         counts = [row["auctions" if replayed else "trials"] for row in self.rows]
         said = f"{min(counts):,} to " if min(counts) < max(counts) else ""
-        said += counted(max(counts), "replayed auction" if replayed else "trial")
+        if "rounds" in self.rows[0]:
+            said += f"{counted(max(counts), 'run')} of {claims.rounds_played(self.rows)}"
+        else:
+            said += counted(max(counts), "replayed auction" if replayed else "trial")
         if points := self.rows[-1]["point"]:
             said += f" at each of {points + 1:,} sweep points"
         if orders := list(dict.fromkeys(row["order"] for row in self.rows if row["order"])):
@@ -98,7 +103,10 @@ class Digest:
         if any("≈" in row["rank"] for row in self.ranking):
             yield "≈ marks one that cannot be told apart from the one above it."
         if any(wording.truthfulness(row) == "unknown" for row in self.ranking):
-            yield "`auctions audit` tests whether your own policy is truthful."
+            if "rounds" in self.rows[0]:
+                yield "Whether a lie pays is unknown for your own rule, and with rivals' samples."
+            else:
+                yield "`auctions audit` tests whether your own policy is truthful."
         if any(not math.isnan(row.get("regret", math.nan)) for row in self.ranking):
             yield "Regret is what a bidder could gain by deviating, as a share of revenue."
 

@@ -7,6 +7,7 @@ from experiments.reporting.charts import measures
 from experiments.reporting.charts.heat import heat_maps
 from experiments.reporting.charts.panels import Panel, Panels
 from experiments.reporting.charts.replay import replay_charts
+from experiments.reporting.charts.rounds import round_charts
 from experiments.reporting.charts.tradeoff import tradeoff_chart
 from experiments.reporting.drawing.chart import Chart
 from experiments.reporting.wording import MEASURES, Row
@@ -53,6 +54,8 @@ class Gallery:
         if replay := results.extras.get("replay"):
             charts = replay_charts(panels, replay, best["point"])
             self.overall |= {name: [chart] for name, chart in charts.items()}
+        if market := results.extras.get("market"):
+            self.overall = round_charts(panels, market, best["point"]) | self.overall
         names = [n for n in OF_A_PANEL if n == "tradeoff" or _has(results, n)]
         if "cost" in names:
             names = [name for name in names if name.startswith("cost")]
