@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from agents.support.errors import InputError
+    from experiments.api.environment import parallel_env
     from experiments.api.results import Results, load
     from experiments.api.run import run
     from experiments.checks.audit import audit
@@ -34,6 +35,7 @@ _HOMES = {
     "experiments.reporting.plots": "plot_ratio plot_revenue plot_tradeoff plot_welfare",
     "experiments.reporting.portrait": "plot_distribution",
     "experiments.reporting.timeline": "plot_timeline",
+    "experiments.api.environment": "parallel_env",
     "experiments.api.results": "Results load",
     "experiments.api.run": "run",
     "experiments.results.tracing": "trace",
@@ -49,6 +51,7 @@ __all__ = [
     "fit",
     "load",
     "paper",
+    "parallel_env",
     "plot_distribution",
     "plot_ratio",
     "plot_revenue",
