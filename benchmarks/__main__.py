@@ -6,6 +6,7 @@ from benchmarks.bidding import equilibria, sealed_rules
 from benchmarks.commands import startup
 from benchmarks.growth import growth, memory, scaling
 from benchmarks.logs import logs
+from benchmarks.markets import learners, markets
 from benchmarks.mechanisms import mechanisms, own_policies, refresh
 from benchmarks.options import distributions, engines, workers
 from benchmarks.peers import assignment, graphs, one_item, vcg
@@ -15,6 +16,7 @@ GROUPS = (
     *(own_policies, mechanisms, refresh, logs),
     *(sealed_rules, equilibria),
     *(distributions, engines, workers),
+    *(markets, learners),
     *(scaling, growth, memory),
     startup,
 )
