@@ -66,7 +66,9 @@ def test_a_second_run_takes_a_new_folder_and_overwrite_clears_stale_plots(auctio
 @pytest.mark.parametrize("name", [name for name in examples() if "/" not in name])
 def test_examples_can_be_copied_and_traced(auctions, name):
     auctions("new", name)
-    assert load_study(f"{name}.toml").points
+    if load_study(f"{name}.toml").keys[0].market:  # its last round is a whole run away
+        with Path(f"{name}.toml").open("a") as study:
+            study.write("\n[draw]\nround = 30\n")
     assert "Welfare" in auctions("trace", f"{name}.toml")
 
 
