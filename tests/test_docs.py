@@ -15,6 +15,7 @@ from nbclient import NotebookClient
 from experiments import run
 from experiments.files.bids.values import BidKeys
 from experiments.study import keys
+from experiments.study.learners import LEARNERS
 from experiments.study.logs.keys import ReplayKeys
 
 ROOT = Path(__file__).parent.parent
@@ -76,6 +77,8 @@ def test_every_public_name_key_and_column_is_documented():
         keys.MechanismKeys,
         keys.DrawKeys,
         keys.BidderKeys,
+        keys.MarketKeys,
+        *(each.keys for each in LEARNERS.values()),
         BidKeys,
         ReplayKeys,
     )
@@ -88,7 +91,9 @@ def test_every_public_name_key_and_column_is_documented():
     for text, names in (
         (read("docs/python.md"), [name for package in packages for name in package.__all__]),
         (
-            "".join(read(f"docs/{page}.md") for page in ("study-file", "data-files", "logs")),
+            "".join(
+                read(f"docs/{page}.md") for page in ("study-file", "data-files", "markets", "logs")
+            ),
             [k for t in tables for k in t.model_fields],
         ),
         (read("docs/results.md"), [*timed.table.columns, *timed.record]),
