@@ -47,7 +47,7 @@ def progress_bar(tallies: Sequence[Tally], shown: bool | None) -> Iterator[Calla
         task = bar.add_task("", total=sum(map(_all_trials, tallies)))
         yield lambda: bar.update(
             task,
-            completed=sum(_all_trials(t) if t.done else t.trials for t in tallies),
+            completed=sum(_all_trials(t) if t.done else t.progress for t in tallies),
         )
 
 
