@@ -67,14 +67,19 @@ class Ascending(Reading):
         return losers
 
     def _common_share(self) -> float:
-        """Leaving out each winner makes the losers a little alike, even among like lots."""
-        auctions = np.flatnonzero(self.bidding.sizes > 2)
-        if not len(auctions):
-            return 0.0
-        logs = logarithms(np.abs(self._losers(auctions)))
-        spread = spread_of(logs, self.bidding.sizes[auctions] - 1, self._kind[auctions])
-        is_clear = spread.by_chance < _CLEAR and spread.common_share > _MUCH
-        return spread.common_share if is_clear else 0.0
+        """The largest that is clear in any kind. Leaving out each winner makes a little of it."""
+        shares = [0.0]
+        for members in members_of(self._kind):
+            auctions = members[self.bidding.sizes[members] > 2]
+            if len(auctions):
+                logs, sizes = (
+                    logarithms(np.abs(self._losers(auctions))),
+                    self.bidding.sizes[auctions],
+                )
+                spread = spread_of(logs, sizes - 1, np.zeros(len(auctions), np.int64))
+                if spread.by_chance < _CLEAR and spread.common_share > _MUCH:
+                    shares.append(spread.common_share)
+        return max(shares)
 
     def _estimate(self, counts: Ints) -> None:
         self._hazards = []

@@ -5,7 +5,7 @@ Here the highest amount always wins: a supplier's offers and costs are negative.
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
@@ -22,6 +22,9 @@ from agents.inference.recovery.rivals import (
     merged_if_thin,
 )
 from agents.support.compiled import Flags, Floats, Ints
+
+Response = Callable[[Floats], Floats]
+"""From each auction's reserve to the equilibrium's bids. Those of lower values mean nothing."""
 
 FEWEST_BIDS = 30
 """In a group of auctions, and in the contested auctions of a whole log."""
@@ -91,6 +94,7 @@ class Reading(ABC):
     def resampled(self, counts: Ints) -> Self:
         """The same reading, estimated from each auction taken that many times."""
         again = copy.copy(self)
+        vars(again).pop("_value_curves", None)
         again._estimate(counts)
         return again
 
@@ -111,13 +115,18 @@ class Reading(ABC):
             every.values[bidding.places(auctions)] = values.ravel()
         return every
 
-    def first_price_bids(self, auctions: Ints, drawn: Values, reserves: Floats) -> Floats:
-        """The equilibrium's bids over these reserves. Those of values below them mean nothing."""
-        bids = np.repeat(reserves[:, None], drawn.values.shape[1], axis=1)
+    def first_price_bids(self, auctions: Ints, drawn: Values) -> Response:
+        """`drawn` has each auction's highest values, or all of them, with the highest first."""
         groups = self.groups.of_auction[auctions]
-        for rows in members_of(groups):
-            bids[rows] = self._value_curves[groups[rows[0]]].bid_of(drawn.values[rows], bids[rows])
-        return bids
+
+        def respond(reserves: Floats) -> Floats:
+            bids = np.repeat(reserves[:, None], drawn.values.shape[1], axis=1)
+            for rows in members_of(groups):
+                curve = self._value_curves[groups[rows[0]]]
+                bids[rows] = curve.bid_of(drawn.values[rows], bids[rows])
+            return bids
+
+        return respond
 
     @cached_property
     def _value_curves(self) -> list[ValueCurve]:

@@ -28,7 +28,8 @@ class BidCurve:
         corners = np.flatnonzero(np.diff(values, append=np.inf))
         self.lowest, self.alone = float(bids[0]), float(chances[0])
         self._corners, self._values = bids[corners], values[corners]
-        self._corner_chances = chances[corners + 1]
+        self._options = np.r_[self.lowest, self._corners]
+        self._option_chances = np.r_[self.alone, chances[corners + 1]]
         knots = np.union1d(corners, np.linspace(0, len(bids) - 1, _KNOTS).astype(np.int64))
         self._bids, self._chances = bids[knots], chances[knots + 1]
 
@@ -40,20 +41,14 @@ class BidCurve:
         )
         return values
 
-    def raised(self, bids: Floats, reserves: Floats, floors: Floats) -> Floats:
-        """What these bids, made over `floors`, become over `reserves`, for those who still bid.
+    def chance_of(self, bids: Floats) -> Floats:
+        chances: Floats = np.maximum(np.interp(bids, self._bids, self._chances), 1e-150)
+        return chances
 
-        A reserve takes from each of them the surplus that a value equal to it used to have.
-        """
-        lost = self._surplus(reserves) - self._surplus(floors)
-        lost += np.minimum(reserves - floors, 0) * self.alone
-        chances = np.maximum(np.interp(bids, self._bids, self._chances), 1e-300)
-        return bids + lost / chances
-
-    def _surplus(self, values: Floats) -> Floats:
+    def surplus(self, values: Floats) -> Floats:
+        """What a value gains on average. A reserve equal to it takes that from the others."""
         below = np.searchsorted(self._values, values)
-        bids, chances = np.r_[self.lowest, self._corners], np.r_[self.alone, self._corner_chances]
-        surplus: Floats = np.maximum(values - bids[below], 0) * chances[below]
+        surplus: Floats = np.maximum(values - self._options[below], 0) * self._option_chances[below]
         return surplus
 
 

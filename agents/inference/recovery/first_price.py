@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.inference.recovery.base import FEWEST_BIDS, Bidding, Reading, Values, taken
+from agents.inference.recovery.base import FEWEST_BIDS, Bidding, Reading, Response, Values, taken
 from agents.inference.recovery.curves import BidCurve
 from agents.inference.recovery.lot_factor import LotFactor, logarithms, spread_of
 from agents.inference.recovery.rivals import UNCONTESTED, members_of
@@ -34,6 +34,9 @@ class FirstPrice(Reading):
             numbers = np.unique(both[own != UNCONTESTED], return_inverse=True)[1]
             own[own != UNCONTESTED] = numbers
             self.groups = wider._replace(of_auction=own)
+        self._factors: dict[int, LotFactor] = {}
+        groups = members_of(self.groups.of_auction)
+        self._least_bids = [bidding.bids[bidding.places(each)].min() for each in groups]
         self._estimate(np.ones(len(bidding.sizes), np.int64))
 
     def values(self, auctions: Ints, rng: np.random.Generator) -> Values:
@@ -57,18 +60,30 @@ class FirstPrice(Reading):
             np.minimum(drawn.values, _RISE * bids, out=drawn.values)  # no cost is below 0
         return drawn._replace(opening=np.maximum(drawn.opening, bidding.floors[auctions]))
 
-    def first_price_bids(self, auctions: Ints, drawn: Values, reserves: Floats) -> Floats:
+    def first_price_bids(self, auctions: Ints, drawn: Values) -> Response:
         """Each logged bid, moved by what the change of reserve takes from its bidder."""
-        bids, floors = self.bidding.rows(auctions), self.bidding.floors[auctions]
-        groups = self.groups.of_auction[auctions]
+        bids = np.sort(self.bidding.rows(auctions), axis=1)[:, ::-1][:, : drawn.values.shape[1]]
+        floors, groups = self.bidding.floors[auctions], self.groups.of_auction[auctions]
         if groups[0] == UNCONTESTED:
-            return np.maximum(bids + np.minimum(reserves - floors, 0)[:, None], reserves[:, None])
-        for rows in members_of(groups):
-            factor = drawn.factor[rows, None]
-            amounts = (bids[rows], reserves[rows, None], floors[rows, None])
-            own = [each / factor for each in amounts]
-            bids[rows] += (self._curves[groups[rows[0]]].raised(*own) - own[0]) * factor
-        return bids
+            return lambda r: np.maximum(bids + np.minimum(r - floors, 0)[:, None], r[:, None])
+        parts = [(rows, self._curves[groups[rows[0]]]) for rows in members_of(groups)]
+        factor, leverage = drawn.factor, np.empty(bids.shape)
+        # No value lies below every bid, whatever the histograms of a lot's factor allow.
+        least, before, alone = np.empty((3, len(bids)))
+        for rows, curve in parts:
+            leverage[rows] = 1 / curve.chance_of(bids[rows] / factor[rows, None])
+            least[rows], alone[rows] = self._least_bids[groups[rows[0]]], curve.alone
+            before[rows] = curve.surplus(np.maximum(floors[rows], least[rows]) / factor[rows])
+
+        def respond(reserves: Floats) -> Floats:
+            own, after = np.maximum(reserves, least) / factor, np.empty(len(bids))
+            for rows, curve in parts:
+                after[rows] = curve.surplus(own[rows])
+            lost = (after - before) * factor + np.minimum(reserves - floors, 0) * alone
+            moved: Floats = bids + lost[:, None] * leverage
+            return moved
+
+        return respond
 
     def _of_each_kind(self) -> list[Ints]:
         competing = self.groups.of_auction != UNCONTESTED
@@ -87,7 +102,7 @@ class FirstPrice(Reading):
     def _estimate(self, counts: Ints) -> None:
         bidding, groups = self.bidding, self.groups.of_auction
         self._curves: dict[int, BidCurve] = {}
-        self._factors: dict[int, LotFactor] = {}
+        fitted, self._factors = self._factors, {}
         self._first_group: dict[int, int] = {}
         self._pools: dict[int, Floats] = {}
         for kind, members in enumerate(self._of_each_kind()):
@@ -95,9 +110,14 @@ class FirstPrice(Reading):
             self._first_group[kind] = first = int(groups[members].min())
             if self._has_factor[kind]:
                 step = -(-len(members) // _MOST_FOR_A_FACTOR)
-                some = np.concatenate([each[::step] for each in by_group])
-                bids = np.abs(bidding.bids[bidding.places(some)])
-                self._factors[kind] = LotFactor(bids, bidding.sizes[some], groups[some] - first)
+                some = np.concatenate(
+                    [members[rows[::step]] for rows in members_of(groups[members])]
+                )
+                if kind in fitted:
+                    self._factors[kind] = fitted[kind].resampled(counts[some].astype(np.float64))
+                else:
+                    bids = np.abs(bidding.bids[bidding.places(some)])
+                    self._factors[kind] = LotFactor(bids, bidding.sizes[some], groups[some] - first)
             for within, auctions in enumerate(by_group):
                 if self._has_factor[kind]:
                     bids = bidding.sign * self._factors[kind].own_parts(within, _OWN_PARTS)

@@ -7,6 +7,7 @@ each get a histogram, with one width of cell, fitted by EM with a little smoothi
 2. Add up those posteriors, and the own parts that they imply, and smooth the sums.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,8 @@ _REACH = 3 * _CELLS_IN_A_SPREAD
 """How many cells a factor may lie from what its auction's mean bid suggests."""
 _HALF = 8 * _CELLS_IN_A_SPREAD
 """An own part further than this many cells from its group's mean counts in the last."""
-_ROUNDS, _SMOOTHING, _FLOOR = 60, 0.12, 1e-9
+_WINDOW = 2 * _REACH + 1
+_ROUNDS, _ROUNDS_AGAIN, _SMOOTHING, _FLOOR = 60, 20, 0.12, 1e-9
 _MOST_FACTOR_CELLS = 20_000
 
 
@@ -71,21 +73,34 @@ class LotFactor:
         self._centres = np.round(np.bincount(groups, means * sizes) / np.maximum(counts, 1))
         self._lowest = int((means - self._centres[groups]).min()) - _REACH - 1
         places = np.arange(self._lowest, (means - self._centres[groups]).max() + _REACH + 2)
-        between = max(np.sqrt(spread.between) / self._width, 0.3)
-        self._factor = _bell(places, between)
+        self._between = max(np.sqrt(spread.between) / self._width, 0.3)
+        self._factor = _bell(places, self._between)
         own = _bell(np.arange(-_HALF, _HALF + 1.0), _CELLS_IN_A_SPREAD)
-        self._own = np.tile(own, (len(counts), 1))
-        layout = self._layout(cells, start, groups)
-        for _ in range(_ROUNDS):
-            self._seen, factors = np.zeros(self._own.shape), np.zeros(len(places))
-            _add_posteriors(layout, self._own, self._factor, self._seen, factors)
-            self._factor = _smoothed(factors, between)
+        self._own, self._fitted = np.tile(own, (len(counts), 1)), self._layout(cells, start, groups)
+        self._improve(np.ones(len(sizes)), _ROUNDS)
+
+    def resampled(self, counts: Floats) -> "LotFactor":
+        """With each of its auctions taken so many times. It starts from its own fit."""
+        again = copy.copy(self)
+        again._improve(counts, _ROUNDS_AGAIN)
+        return again
+
+    def _improve(self, counts: Floats, rounds: int) -> None:
+        for _ in range(rounds):
+            table = _turned(self._own)
+            sums, factors = np.zeros(table.shape), np.zeros(len(self._factor))
+            _add_posteriors(self._fitted, counts, table, self._factor, sums, factors)
+            self._seen = sums[:, _WINDOW:-_WINDOW][:, ::-1].copy()
+            self._seen[:, 0] += sums[:, -_WINDOW:].sum(axis=1)
+            self._seen[:, -1] += sums[:, :_WINDOW].sum(axis=1)
+            self._factor = _smoothed(factors, self._between)
             self._own = np.array([_smoothed(each, _CELLS_IN_A_SPREAD) for each in self._seen])
 
     def own_parts(self, group: int, count: int) -> Floats:
         """So many evenly spaced quantiles of a group's own parts."""
         edges = (np.arange(-_HALF, _HALF + 2) + self._centres[group]) * self._width
-        below = np.r_[0, np.cumsum(self._seen[group])]
+        seen = self._seen[group] if self._seen[group].any() else self._own[group]
+        below = np.r_[0, np.cumsum(seen)]
         logs: Floats = np.interp((np.arange(count) + 0.5) / count * below[-1], below, edges)
         return np.exp(logs)
 
@@ -94,7 +109,7 @@ class LotFactor:
         start = np.arange(len(bids) + 1) * bids.shape[1]
         layout = self._layout(self._cells(bids.ravel()), start, groups)
         drawn = np.empty(len(bids), np.int64)
-        _draw(layout, self._own, self._factor, uniforms, drawn)
+        _draw(layout, _turned(self._own), self._factor, uniforms, drawn)
         return np.exp((drawn + self._lowest) * self._width)
 
     def _cells(self, bids: Floats) -> Ints:
@@ -104,16 +119,23 @@ class LotFactor:
         sizes, centres = np.diff(start), self._centres[groups]
         first = np.round(np.add.reduceat(cells, start[:-1]) / sizes - centres) - _REACH
         own = cells - np.repeat(centres + first - _HALF, sizes)
-        return _Layout(start, groups, (first - self._lowest).astype(np.int64), own.astype(np.int64))
+        columns = np.clip(2 * _HALF + _WINDOW - own, 0, 2 * _HALF + _WINDOW + 1)
+        first -= self._lowest
+        return _Layout(start, groups, first.astype(np.int64), columns.astype(np.int64))
 
 
 class _Layout(NamedTuple):
-    """The first factor's cell that each auction may have, and each own part's cell under it."""
+    """The first factor's cell that each auction may have, and each bid's `_turned` column then."""
 
     start: Ints
     group: Ints
     first: Ints
-    own: Ints
+    column: Ints
+
+
+def _turned(own: Floats) -> Floats:
+    """Backwards and padded, so that a bid's own parts under rising factors lie side by side."""
+    return np.pad(own[:, ::-1], ((0, 0), (_WINDOW, _WINDOW)), mode="edge")
 
 
 def _bell(places: Floats, spread: float) -> Floats:
@@ -132,42 +154,51 @@ def _smoothed(counts: Floats, spread: float) -> Floats:
 @step
 def _fill_posterior(
     layout: _Layout, auction: int, own: Floats, factor: Floats, into: Floats
-) -> None:
-    group, last = layout.group[auction], own.shape[1] - 1
-    for shift in range(len(into)):
-        into[shift] = factor[min(max(layout.first[auction] + shift, 0), len(factor) - 1)]
+) -> float:
+    """Returns its sum, which is left for the caller to divide by."""
+    group, first = layout.group[auction], layout.first[auction]
+    for shift in range(_WINDOW):
+        into[shift] = factor[min(max(first + shift, 0), len(factor) - 1)]
     for bid in range(layout.start[auction], layout.start[auction + 1]):
-        total = 0.0
-        for shift in range(len(into)):
-            into[shift] *= own[group, min(max(layout.own[bid] - shift, 0), last)]
-            total += into[shift]
-        scale = 1 / total
-        for shift in range(len(into)):
-            into[shift] *= scale
+        column = layout.column[bid]
+        for shift in range(_WINDOW):
+            into[shift] *= own[group, column + shift]
+        if (bid - layout.start[auction]) % 16 == 15:  # or many bids would underflow
+            into /= into.sum()
+    return float(into.sum())
 
 
 @kernel
 def _add_posteriors(
-    layout: _Layout, own: Floats, factor: Floats, own_sums: Floats, factor_sums: Floats
+    layout: _Layout,
+    counts: Floats,
+    own: Floats,
+    factor: Floats,
+    own_sums: Floats,
+    factor_sums: Floats,
 ) -> None:
-    posterior, last = np.empty(2 * _REACH + 1), own.shape[1] - 1
+    posterior = np.empty(_WINDOW)
     for auction in range(len(layout.group)):
-        _fill_posterior(layout, auction, own, factor, posterior)
-        for shift in range(len(posterior)):
-            factor_sums[layout.first[auction] + shift] += posterior[shift]
-        group = layout.group[auction]
+        if counts[auction] == 0:
+            continue
+        weight = counts[auction] / _fill_posterior(layout, auction, own, factor, posterior)
+        group, first = layout.group[auction], layout.first[auction]
+        for shift in range(_WINDOW):
+            posterior[shift] *= weight
+            factor_sums[first + shift] += posterior[shift]
         for bid in range(layout.start[auction], layout.start[auction + 1]):
-            for shift in range(len(posterior)):
-                own_sums[group, min(max(layout.own[bid] - shift, 0), last)] += posterior[shift]
+            column = layout.column[bid]
+            for shift in range(_WINDOW):
+                own_sums[group, column + shift] += posterior[shift]
 
 
 @kernel
 def _draw(layout: _Layout, own: Floats, factor: Floats, uniforms: Floats, drawn: Ints) -> None:
-    posterior = np.empty(2 * _REACH + 1)
+    posterior = np.empty(_WINDOW)
     for auction in range(len(drawn)):
-        _fill_posterior(layout, auction, own, factor, posterior)
+        mark = uniforms[auction] * _fill_posterior(layout, auction, own, factor, posterior)
         shift, below = 0, posterior[0]
-        while below < uniforms[auction] and shift < 2 * _REACH:
+        while below < mark and shift < _WINDOW - 1:
             shift += 1
             below += posterior[shift]
         drawn[auction] = layout.first[auction] + shift

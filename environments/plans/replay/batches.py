@@ -70,7 +70,10 @@ class Chunk:
                 with located(self._name(batch.auctions)):
                     measured = map(batch.sitting.measure, batch.mechanisms)
                     for row, found in zip(alike, measured, strict=True):
-                        totals[row][:, places] += found.totals.reshape(3, len(places), -1).sum(2)
+                        by_pass = found.totals.reshape(3, len(places), -1)
+                        totals[row][:, places] += (
+                            by_pass.sum(2) if self.passes > 1 else by_pass[..., 0]
+                        )
                         shares[row, 0] += round(found.shares[0] * trials)
                         shares[row, 1:] += found.shares[1:] * trials
         totals /= self.passes

@@ -20,11 +20,15 @@ _BEYOND_NOISE = 2.58
 
 
 class Check(NamedTuple):
-    """By how much second price misses what first price was paid, as a share of that."""
+    """By how much second price misses what first price was paid, as a share of that.
+
+    With `by_lot`, each lot counts alike, whatever its scale.
+    """
 
     miss: float
-    error: float
+    margin: float
     fits: bool
+    by_lot: bool
 
 
 class Learned(NamedTuple):
@@ -105,18 +109,16 @@ class Book:
         lots, wins = self.lots, self.wins
         if lots.sold_by is not SoldBy.FIRST_PRICE or not self.reading.estimated:
             return None
-        auctions = len(lots.log.sizes)
-        gaps = np.bincount(wins.auction, -wins.weight * wins.extra, auctions).astype(np.float64)
-        paid = float(
-            np.mean(np.bincount(wins.auction, wins.weight * (wins.losing + wins.extra), auctions))
+        gaps, paid = (
+            np.bincount(wins.auction, wins.weight * each, len(lots.log.sizes)).astype(np.float64)
+            for each in (-wins.extra, wins.losing + wins.extra)
         )
-        paid = float(lots.outlays.mean()) - paid if lots.lowest_wins else paid
+        if lots.lowest_wins:
+            gaps, paid = -gaps, lots.outlays - paid
+        in_money = _checked(gaps, paid, by_lot=False)
         # A few large lots can hide in money what is plain lot by lot.
-        scores = [
-            abs(each.mean()) / max(_error(each), 1e-300) for each in (gaps, gaps / lots.scales)
-        ]
-        miss, error = lots.sign * gaps.mean() / (paid or np.nan), _error(gaps) / (paid or np.nan)
-        return Check(float(miss), error, bool(max(scores) < _BEYOND_NOISE or abs(miss) < 1e-6))
+        by_lot = _checked(gaps / lots.scales, paid / lots.scales, by_lot=True)
+        return by_lot if in_money.fits and not by_lot.fits else in_money
 
     @cached_property
     def fits(self) -> bool:
@@ -133,5 +135,8 @@ class Book:
         return lots.log if values is lots.log.bids else Log(lots.log.labels, lots.log.start, values)
 
 
-def _error(numbers: Floats) -> float:
-    return float(numbers.std(ddof=1) / np.sqrt(len(numbers)))
+def _checked(gaps: Floats, paid: Floats, *, by_lot: bool) -> Check:
+    unit = float(paid.mean()) or 1.0
+    miss, error = float(gaps.mean()) / unit, float(gaps.std(ddof=1) / np.sqrt(len(gaps))) / unit
+    margin = _BEYOND_NOISE * error + 1e-6
+    return Check(miss, margin, abs(miss) <= margin, by_lot)

@@ -2,16 +2,17 @@
 
 import copy
 import dataclasses
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from agents.bidding.strategy import TRUTHFUL
-from agents.inference.recovery.base import Values
+from agents.inference.recovery.base import Response, Values
 from agents.sources.logged import Logged
 from agents.support.compiled import Floats, Ints
 from agents.support.lazy import lazy
-from auctions.batch.draws import Draws
+from auctions.batch.draws import NO_BID, Draws
 from auctions.posted.base import FixedPolicy, Prices
 from auctions.posted.fixed_price import FixedPrice
 from auctions.rules.evidence import Evidence
@@ -42,27 +43,34 @@ class Sitting:
     def measure(self, mechanism: Mechanism) -> Measured:
         lots = self._lots
         if rows.is_as_logged(lots, mechanism):
-            found = Measured(self._as_logged(), np.zeros(SHARES))
+            found = self._by_rank(self._ranks.as_logged)
+        elif self._book.counts is not None and rows.bids_by_the_log(mechanism):
+            # Resamples are many, and these bids already say who wins and what they pay.
+            levels = self._first_price_levels(mechanism)
+            bids = self._first_price_bids(levels, self._of_winners)
+            found = self._by_rank(lambda units: bids[:, :units], levels)
         else:
-            found = Measured.of(*self.playing(mechanism))
+            found = Measured.of(*self.playing(mechanism, every_bid=False))
         if lots.are_plain:
             return found
         _, revenue, winners = found.totals
         if rows.is_anchored(lots, mechanism) and not rows.is_as_logged(lots, mechanism):
-            misses = self._first_price_misses if rows.bids_by_the_log(mechanism) else self._misses
-            revenue += misses[np.arange(len(winners)), winners.astype(np.int64)]
+            revenue += self._miss(mechanism, winners)
         if lots.unsold is not None:
             revenue += lots.kept[self.auctions] * (max(lots.goods.layers) - winners)
         found.totals[:2] *= self._scales
         return found
 
-    def playing(self, mechanism: Mechanism) -> Playing:
+    def playing(self, mechanism: Mechanism, *, every_bid: bool = True) -> Playing:
         """With the bids that its bidders make, where those come from the log."""
         ready = self.with_amounts(mechanism)
         if rows.is_as_logged(self._lots, mechanism):
             bids = self._lots.bidding.rows(self.auctions) + self._origins[:, None]
         elif rows.bids_by_the_log(mechanism):
-            bids = self._first_price_bids(ready.reserve.levels(self.draws)[:, 0])
+            respond = self._response(self.draws.bidders) if every_bid else self._of_winners
+            ranked = self._first_price_bids(self._first_price_levels(mechanism), respond)
+            bids = np.full(self._drawn.values.shape, NO_BID)
+            np.put_along_axis(bids, self._order[:, : ranked.shape[1]], ranked, axis=1)
         else:
             return Playing(ready, self.draws)
         draws = copy.copy(self.draws)
@@ -108,6 +116,10 @@ class Sitting:
             levels = np.maximum(levels, self._ranks.opening)
         return levels[:, None]
 
+    def _first_price_levels(self, mechanism: Mechanism) -> Floats:
+        levels = self._levels(mechanism)
+        return np.zeros(len(self.auctions)) if levels is None else levels[:, 0]
+
     def _is_as_bid(self, mechanism: Mechanism) -> bool:
         """Whether it starts from the logged bids, which already hold any opening price."""
         lots = self._lots
@@ -121,31 +133,48 @@ class Sitting:
             return np.maximum(history.virtual_values.lowest_value(kept), kept)
         return np.full(len(kept), history.monopoly_price)
 
-    def _first_price_bids(self, levels: Floats) -> Floats:
-        lots, values = self._lots, self._drawn.values + self._origins[:, None]
-        levels = np.broadcast_to(np.minimum(levels, 1e150), len(values))
-        # Where no ceiling binds, the bids stay as they were over the log's own floor.
-        floors = lots.bidding.floors[self.auctions]
-        as_logged = (levels == self._floors) & lots.reading.estimated & self._ranks.pays_its_bid
-        reserves = np.where(
-            as_logged & (lots.all_awarded or lots.reserve is not None),
-            floors,
-            levels - self._origins,
-        )
-        bids = self._book.reading.first_price_bids(self.auctions, self._drawn, reserves)
-        bids = np.minimum(np.maximum(bids + self._origins[:, None], levels[:, None]), values)
+    def _first_price_bids(self, levels: Floats, respond: Response) -> Floats:
+        """With the highest value's first. A value below its level just says itself."""
+        lots, levels = self._lots, np.minimum(levels, 1e150)
+        reserves = levels - self._origins
+        if lots.sold_by is SoldBy.FIRST_PRICE and (lots.all_awarded or lots.reserve is not None):
+            # Where no new ceiling binds, the bids stay as they were over the log's own floor.
+            reserves = np.where(
+                levels == self._floors, lots.bidding.floors[self.auctions], reserves
+            )
+        bids = np.maximum(respond(reserves) + self._origins[:, None], levels[:, None])
+        np.minimum(bids, self._ranks.values[:, : bids.shape[1]], out=bids)
         # Noise must not let a lower value outbid a higher one.
-        ranked = np.minimum.accumulate(np.take_along_axis(bids, self._order, axis=1), axis=1)
-        np.put_along_axis(bids, self._order, ranked, axis=1)
-        return bids
+        return np.minimum.accumulate(bids, axis=1) if bids.shape[1] > 1 else bids
 
-    def _as_logged(self) -> Floats:
-        ranks, totals = self._ranks, np.zeros((3, len(self.auctions)))
-        for units, weight in self._lots.goods.layers.items():
-            totals[0] += weight * ranks.values[:, :units].sum(axis=1)
-            totals[1] += weight * ranks.as_logged(units).sum(axis=1)
-        totals[2] = min(max(self._lots.goods.layers), self.draws.bidders)
-        return totals
+    def _response(self, bidders: int) -> Response:
+        ranked = np.sort(self._drawn.values, axis=1)[:, ::-1][:, :bidders]
+        return self._book.reading.first_price_bids(
+            self.auctions, self._drawn._replace(values=ranked)
+        )
+
+    @lazy
+    def _of_winners(self) -> Response:
+        """Nobody else's bid can matter."""
+        return self._response(max(self._lots.goods.layers))
+
+    def _by_rank(self, payments: Callable[[int], Floats], levels: Floats | None = None) -> Measured:
+        """The totals if the highest values win, as far as they meet `levels`."""
+        layers, totals = self._lots.goods.layers, np.zeros((3, len(self.auctions)))
+        values = self._ranks.values[:, : max(layers)]
+        wins = np.ones(values.shape) if levels is None else values >= levels[:, None]
+        for units, weight in layers.items():
+            totals[0] += weight * (values * wins)[:, :units].sum(axis=1)
+            totals[1] += weight * (payments(units) * wins[:, :units]).sum(axis=1)
+        totals[2] = wins.sum(axis=1)
+        return Measured(totals, np.zeros(SHARES))
+
+    def _miss(self, mechanism: Mechanism, winners: Floats) -> Floats | float:
+        if rows.bids_by_the_log(mechanism) and self._lots.sold_by is SoldBy.FIRST_PRICE:
+            return 0.0
+        misses = self._first_price_misses if rows.bids_by_the_log(mechanism) else self._misses
+        missed: Floats = misses[np.arange(len(winners)), winners.astype(np.int64)]
+        return missed
 
     @lazy
     def _misses(self) -> Floats:
@@ -154,9 +183,7 @@ class Sitting:
 
     @lazy
     def _first_price_misses(self) -> Floats:
-        if self._lots.sold_by is SoldBy.FIRST_PRICE:
-            return self._summed(self._ranks.bids)
-        return self._summed(np.sort(self._first_price_bids(self._ranks.opening), axis=1)[:, ::-1])
+        return self._summed(self._first_price_bids(self._ranks.opening, self._of_winners))
 
     def _summed(self, bids: Floats | None) -> Floats:
         ranks = self._ranks

@@ -32,8 +32,10 @@ class Glimpse(NamedTuple):
     rows: Codes
 
 
-def glimpse(files: Files, keys: TableKeys, names: tuple[Column, ...] = ()) -> Glimpse:
-    """Every column of the first 20,000 rows of data, before `where` and with any totals.
+def glimpse(
+    files: Files, keys: TableKeys, names: tuple[Column, ...] = (), most: int = GLIMPSE_ROWS
+) -> Glimpse:
+    """Every column of the first rows of data, before `where` and with any totals.
 
     `names` are columns known to be there, such as the study's `bid`. They help to find the
     header, but none is needed. The rest of the file is not read.
@@ -51,8 +53,8 @@ def glimpse(files: Files, keys: TableKeys, names: tuple[Column, ...] = ()) -> Gl
         return layout, {"lead": lead} | filter_places(layout, keys)
 
     order: dict[str, None] = {}
-    table = read_table(files, keys, Wanted(lay_out, most_rows=GLIMPSE_ROWS), [], Ledger())
-    table = table.view(np.arange(len(table)) < GLIMPSE_ROWS)
+    table = read_table(files, keys, Wanted(lay_out, most_rows=most), [], Ledger())
+    table = table.view(np.arange(len(table)) < most)
     by_name = {name: key for key, name in reversed(list(table.names.items()))}
     found = Glimpse({}, {}, table.rows)
     for name in (name for name in order | by_name if name in by_name):
