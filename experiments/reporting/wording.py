@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from auctions.rules.proofs import Standing
+from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS, Yardstick
 from experiments.results.intervals import interval_in
@@ -193,7 +194,7 @@ def truthfulness(row: Row) -> str:
 
 
 def flagged(row: Row) -> str:
-    return remarked(row["mechanism"], "not truthful" if row["truthful"] is False else "")
+    return remarked(row["mechanism"], warning(row))
 
 
 def remarked(name: str, *remarks: str) -> str:
@@ -205,13 +206,9 @@ def label(row: Row) -> str:
     """A row's name in a sentence or a legend."""
     if row["kind"] != Kind.BENCHMARK:
         return flagged(row)
-    qualified = row["standing"] in (
-        Standing.UPPER_BOUND,
-        Standing.HINDSIGHT,
-        Standing.NOT_OPTIMAL,
-        Standing.LOWER_BOUND,
-    )
-    return remarked(BENCHMARKS[row["mechanism"]].title, row["standing"] if qualified else "")
+    qualified = row["standing"] in (Standing.UPPER_BOUND, Standing.HINDSIGHT, Standing.NOT_OPTIMAL)
+    title = BENCHMARKS[row["mechanism"]].title
+    return remarked(title, row["standing"] if qualified else "", warning(row))
 
 
 def possessive(benchmark: Row) -> str:
@@ -241,3 +238,23 @@ def log_at(replay: Mapping[str, Any], point: int) -> dict[str, Any]:
     places = replay.get("of_points") or [each["log"] for each in replay["points"]]
     log: dict[str, Any] = replay["logs"][places[min(point, len(places) - 1)]]
     return log
+
+
+def is_gamed(row: Row) -> bool:
+    """Whether its bidders could gain by lying, and their bids do not come from a log."""
+    return row["truthful"] is False and row.get("bidding") not in (Play.LOGGED, Play.RECOVERED)
+
+
+def is_set_aside(row: Row) -> bool:
+    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
+    if row["standing"] in (Standing.RECOVERED, Standing.HINDSIGHT):
+        return math.isnan(row.get("welfare_lift", 0.0))
+    return bool(row["standing"] == Standing.LOWER_BOUND)
+
+
+def warning(row: Row) -> str:
+    if row.get("standing") == Standing.LOWER_BOUND:
+        return "upper bound" if "cost" in row else "lower bound"
+    if "standing" in row and is_set_aside(row):
+        return "model does not fit"
+    return "not truthful" if is_gamed(row) else ""

@@ -54,6 +54,8 @@ def coming(plan: Replay, mechanism: Mechanism) -> list[float]:
     learns_a_price = isinstance(mechanism.rule, OnePrice) and mechanism.rule.knows.distributions
     if not (learns_a_price or isinstance(mechanism.reserve, Learned | Monopoly)):
         return []
+    if not is_comparable(plan, mechanism):
+        return []
     for number, segment in enumerate(calendar.segments):
         last = segment.stop - 1
         step = calendar.step(number, np.empty(0, np.int64), segment.stop)

@@ -80,6 +80,7 @@ class Pairing:
         self._replayed = "auctions" in table
         self._observations = table["auctions" if self._replayed else "trials"].to_numpy()
         self._rounds = np.array(table.get("measured_rounds", np.ones(len(table))))
+        self._winners = table["winners"].to_numpy(float)
         self._no_reserve = table["reserve"].fillna("").isin(["", "none", "logged", 0]).to_numpy()
         self._sealed = (table["kind"] != "posted").to_numpy()
         self._most_welfare = (table["mechanism"] == "vcg").to_numpy()
@@ -94,7 +95,7 @@ class Pairing:
         return Difference(first.mean - second.mean, margin + rounding, paired)
 
     def mean(self, row: int, measure: str) -> Interval:
-        own = self._mean(row, measure)
+        own = self._mean(row, measure)._replace(one_sale=self._large_sale(row, measure))
         margin, usual = self._margin(own, _NOTHING, 1)(0), moments.Z_95 * own.error
         if not self.resamples and not margin > _TOLERATED * usual:
             margin = usual
@@ -144,9 +145,16 @@ class Pairing:
         return usual if usual and found is as_ratio else Interval(*(each - 1 for each in found))
 
     def one_sale(self, row: int, measure: str) -> float:
-        """How far one sale moves the mean. Sales count by their size, so a heavy tail shows."""
+        """How far a sale of the usual size moves the mean."""
         # A lot that is not awarded adds to a buyer's cost only the saving that is lost.
-        place = (row, self.measures.index("revenue" if measure == "cost" else measure))
+        measure = "revenue" if measure == "cost" else measure
+        total = abs(float(self._means[row, self.measures.index(measure)]))
+        sales = float(self._winners[row] * self._observations[row] * self._rounds[row])
+        return min(total / sales if sales else math.inf, self._large_sale(row, measure))
+
+    def _large_sale(self, row: int, measure: str) -> float:
+        """Likewise, if sales count by their size, so that a heavy tail shows."""
+        place = (row, self.measures.index(measure))
         mean, error = float(self._means[place]), float(self._errors[place])
         auctions = int(self._observations[row]) * int(self._rounds[row])
         return abs(mean / auctions + error**2 / mean) if mean else 0.0
@@ -164,11 +172,14 @@ class Pairing:
             t_of_resamples = float(stdtrit(max(freedom, 1), 1 - tail)) * (1 + 0.5 / self._data_rows)
         unseen = -math.log(tail) - 1
 
+        of_blocks = _lengths(first.noise, second.noise)
+        of_resamples = _lengths(first.resampled, second.resampled)
+
         def margin(multiple: float) -> float:
-            chance = t_of_blocks * _length(first.noise - multiple * second.noise)
+            chance = t_of_blocks * of_blocks(multiple)
             if math.isnan(chance):
                 chance = moments.Z_95 * (first.error + abs(multiple) * second.error)
-            data = t_of_resamples * _length(first.resampled - multiple * second.resampled)
+            data = t_of_resamples * of_resamples(multiple)
             # Resampling a log's auctions already holds their own noise.
             seen = max(chance, data) if self._replayed else math.hypot(chance, data)
             sale = max(first.one_sale, second.one_sale) * max(abs(multiple), 1)
@@ -184,7 +195,7 @@ class Pairing:
         if not (self._sealed[rows].all() and self._no_reserve[rows].all()):
             return False
         first, second = self._mean(one, measure), self._mean(other, measure)
-        apart = abs(first.mean - second.mean) + _length(first.noise - second.noise)
+        apart = abs(first.mean - second.mean) + _lengths(first.noise, second.noise)(1)
         return apart <= _ROUNDING * abs(first.mean)
 
     def _mean(self, row: int, measure: str) -> _Mean:
@@ -200,8 +211,17 @@ class Pairing:
         return np.frombuffer(base64.b64decode(text), kind).reshape(*self._means.shape, -1)
 
 
-def _length(vector: Floats) -> float:
-    return math.hypot(*vector.tolist())
+def _lengths(first: Floats, second: Floats) -> Callable[[float], float]:
+    """Of the first vector less a multiple of the second. It is exact where they nearly cancel."""
+    gap, second = np.broadcast_arrays(first - second, second)
+    apart, across, own = float(gap @ gap), float(gap @ second), float(second @ second)
+
+    def length(multiple: float) -> float:
+        rest = 1 - multiple
+        squared = apart + 2 * rest * across + rest * rest * own
+        return 0.0 if squared < 0 else math.sqrt(squared)
+
+    return length
 
 
 def _will_do(usual: Interval, careful: Interval) -> bool:

@@ -70,7 +70,7 @@ def _terms(plan: Replay) -> dict[str, object]:
         "recovered": book.reading.estimated,
         "common_share": book.reading.common_share,
         "fits": book.fits,
-        "check": book.check and {k: _finite(v) for k, v in book.check._asdict().items()},
+        "check": book.check and book.check._asdict(),
         **lots.about,
     }
 
@@ -156,6 +156,4 @@ def _segments(plan: Replay, tally: Tally) -> Iterator[dict[str, object]]:
 
 def _finite(number: float) -> float | None:
     """JSON has no NaN."""
-    if isinstance(number, bool):
-        return number
     return float(number) if math.isfinite(number) else None

@@ -122,7 +122,7 @@ def _limits(log: Record) -> Iterator[Finding]:
             "The model does not fit this log.",
             f"The lots differ: {log['common_share']:.0%} of the variance of the losing bids' "
             "logarithms is common to an auction, so one lot's losers say little of another's "
-            "winner. No lift is claimed. Give `scale`, `covariates` or `segment`.",
+            "winner. No lift is claimed. Give `scale`, `covariates` or a finer `segment`.",
         )
     if log["has_floor"]:
         bids, better = (
@@ -138,7 +138,9 @@ def _limits(log: Record) -> Iterator[Finding]:
 
 
 def _check(log: Record, check: Record) -> Finding:
-    miss = f"{percent(check['miss'] or 0.0, '+')} ± {percent(2.58 * (check['error'] or 0.0))}"
+    miss = f"{percent(check['miss'], '+')}, where chance explains {percent(check['margin'])}"
+    if check["by_lot"]:
+        miss = f"{miss}, if all lots count alike"
     said = f"Second price on the recovered values should match the log, and misses by {miss}"
     lots = ""
     if log["common_share"]:
@@ -147,9 +149,7 @@ def _check(log: Record, check: Record) -> Finding:
             "variance of the bids' logarithms."
         )
     if check["fits"]:
-        return Finding(
-            "Model", "The model passes its check.", f"{said}, which is within the noise.{lots}"
-        )
+        return Finding("Model", "The model passes its check.", f"{said}.{lots}")
     return Finding(
         "Model",
         "The model does not fit this log.",

@@ -94,7 +94,7 @@ def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
         if any(row["standing"] == Standing.UNPROVED for row in own):
             unproved.append(name)
         reacts = name in learning or _known(own, "regret")
-        if any(row["truthful"] is False for row in own) and not reacts:
+        if any(map(wording.is_gamed, own)) and not reacts:
             exploitable.append(name)
     if exploitable:
         names = wording.listed(exploitable, most=len(exploitable))
@@ -102,7 +102,7 @@ def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
     if unseen:
         found.append(
             f"Bids beyond the reserve in force were never seen, so where they would matter to "
-            f"{wording.listed(unseen)}, the result is only a bound, and has no lift."
+            f"{wording.listed(unseen)}, the result is at best a bound, and has no lift."
         )
     if unproved:
         names = wording.listed(unproved, most=len(unproved))

@@ -9,12 +9,10 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from auctions.rules.proofs import Standing
-from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from environments.plans.replay.rows import AS_LOGGED
-from experiments.reporting.wording import Row, place, remarked
+from experiments.reporting.wording import Row, is_set_aside, place, remarked, warning
 from experiments.results.findings import Findings
 from experiments.results.intervals import interval_in
 from experiments.results.pairing import Difference, Interval
@@ -85,13 +83,7 @@ class Contest:
         return f"{said}, in hindsight" if said and "auctions" in row else said
 
     def name(self, row: Row) -> str:
-        """Bids that come from a log are no lie of the study's making, and get no warning."""
-        is_gamed = row["truthful"] is False and row.get("bidding") not in (
-            Play.LOGGED,
-            Play.RECOVERED,
-        )
-        warning = "not truthful" if is_gamed else ""
-        return remarked(row["mechanism"], self.setting(row), warning)
+        return remarked(row["mechanism"], self.setting(row), warning(row))
 
     def set_aside(self) -> list[Row]:
         """The mechanisms that cannot compete at any setting, each at its first."""
@@ -160,13 +152,6 @@ class Contest:
     @cached_property
     def _by_name(self) -> dict[str, list[Row]]:
         return {own[0]["mechanism"]: own for own in grouped(self.mechanisms, "mechanism")}
-
-
-def is_set_aside(row: Row) -> bool:
-    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
-    if row["standing"] in (Standing.RECOVERED, Standing.HINDSIGHT):
-        return math.isnan(row.get("welfare_lift", 0.0))
-    return bool(row["standing"] == Standing.LOWER_BOUND)
 
 
 def _cells(column: str, interval: Interval) -> Row:

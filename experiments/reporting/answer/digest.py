@@ -10,9 +10,9 @@ from environments.plans.replay.rows import AS_LOGGED
 from experiments.reporting import wording
 from experiments.reporting.answer import claims, tables
 from experiments.reporting.answer.advice import advice
-from experiments.reporting.answer.contest import Contests, grouped, is_set_aside
+from experiments.reporting.answer.contest import Contests, grouped
 from experiments.reporting.answer.verdict import Finding, verdict
-from experiments.reporting.wording import Row
+from experiments.reporting.wording import Row, is_set_aside
 from experiments.results.findings import Findings
 
 

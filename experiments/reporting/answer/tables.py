@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from auctions.rules.proofs import Standing
 from environments.mechanisms.base import Kind
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest
@@ -33,10 +32,8 @@ def ranking(contest: Contest) -> list[Row]:
 def ranking_columns(rows: Sequence[Row]) -> list[Column]:
     def name(row: Row) -> str:
         remark = "benchmark" if row["kind"] == Kind.BENCHMARK else row["setting"]
-        bound = Standing.LOWER_BOUND if row["standing"] == Standing.LOWER_BOUND else ""
-        return wording.remarked(
-            row["mechanism"], remark, bound if "cost" not in row else bound and "upper bound"
-        )
+        warning = wording.warning(row) if wording.is_set_aside(row) else ""
+        return wording.remarked(row["mechanism"], remark, warning)
 
     columns = [
         Column("Rank", lambda row: row["rank"], lambda row: float(row["rank"].strip("≈") or "nan")),

@@ -50,19 +50,15 @@ class Bids:
         counts = (np.unique(np.round(each), return_counts=True)[1] for each in steps)
         return any(np.sort(each)[-5:].sum() >= 0.7 * len(top) for each in counts)
 
-    def common_share(self, scales: Floats | float = 1.0, groups: Ints | None = None) -> float:
+    @cached_property
+    def common_share(self) -> float:
         """Of the variance of the bids' logarithms, the part that is clearly a lot's."""
-        logs, sizes = logarithms(self.bids / scales), self.sizes
-        groups = np.zeros(len(sizes), np.int64) if groups is None else groups
+        logs, sizes = logarithms(self.bids), self.sizes
         if self.are_a_step_apart:  # then the winner's bid only repeats the next
-            logs, sizes, groups = (
-                np.delete(logs, self.firsts),
-                sizes[sizes > 1] - 1,
-                groups[sizes > 1],
-            )
+            logs, sizes = np.delete(logs, self.firsts), sizes[sizes > 1] - 1
         if np.count_nonzero(sizes > 1) < _FEWEST_AUCTIONS:
             return 0.0
-        spread = spread_of(logs, sizes, groups)
+        spread = spread_of(logs, sizes, np.zeros(len(sizes), np.int64))
         return spread.common_share if spread.by_chance < 1e-4 else 0.0
 
     @cached_property

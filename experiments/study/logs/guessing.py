@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.inference.recovery.lot_factor import logarithms
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
 from experiments.files.limits import MOST_LOG_BYTES
@@ -146,21 +147,25 @@ def _format(columns: Columns, sign: int) -> Guess:
 
 
 def _lots(columns: Columns, reserve: Guess) -> list[Guess]:
-    bids, share = columns.bids, columns.bids.common_share()
+    bids = columns.bids
+    top = logarithms(bids.bids[bids.firsts])
     of_the_lot = [name for name in columns.codes if columns.is_of_the_lot(name)]
+    # For each column, the variance of the highest bids' logarithms that it leaves unexplained.
     scaled = {
-        name: bids.common_share(columns.amounts[name])
+        name: float(np.var(top - np.log(columns.amounts[name][bids.firsts])))
         for name in of_the_lot
-        if name in columns.amounts and np.mean(columns.amounts[name] > 0) == 1
+        if name in columns.amounts
+        and (columns.amounts[name] > 0).all()
+        and not is_called(name, "paid|price|payment|winning|final|closing|clearing")
     }
     segmented = {
-        name: bids.common_share(groups=columns.codes[name][bids.firsts])
-        for name in of_the_lot
-        if 0 < columns.codes[name].max() < min(_MOST_SEGMENTS, len(bids.sizes) / 20)
-        and columns.codes[name].min() >= 0
+        name: float(
+            np.var(top - (np.bincount(codes, top) / np.maximum(np.bincount(codes), 1))[codes])
+        )
+        for name, codes in ((name, columns.codes[name][bids.firsts]) for name in of_the_lot)
+        if codes.min() >= 0 and 0 < codes.max() < min(_MOST_SEGMENTS, len(top) / 20)
     }
-    # What is left of the variance between lots must fall by half, or the column says little.
-    enough = share / (2 - share)
+    enough = 0.7 * float(np.var(top))
     scale = min((n for n in scaled if scaled[n] < enough), key=scaled.__getitem__, default=None)
     segment = min(
         (n for n in segmented if segmented[n] < enough), key=segmented.__getitem__, default=None

@@ -14,7 +14,7 @@ from experiments.study.inputs import Inputs
 from experiments.study.logs.clues import Bids, Columns, codes_of
 from experiments.study.logs.keys import ReplayKeys
 
-_MOST_AUCTIONS, _HANDFUL = 5000, 5
+_MOST_ROWS, _MOST_AUCTIONS, _HANDFUL = 3000, 5000, 5
 
 
 def signs(lots: Lots, keys: ReplayKeys, inputs: Inputs) -> list[str]:
@@ -28,7 +28,7 @@ def _other_columns(keys: ReplayKeys, inputs: Inputs) -> Columns | None:
     auction = list(spread({"auction": keys.auction}).values())
     used = [keys.bid, *auction]
     with suppress(InputError, LookupError):  # the log has been read, and a hint must not stop it
-        seen = glimpse(inputs.files(keys.file, MOST_LOG_BYTES), keys, tuple(used))
+        seen = glimpse(inputs.files(keys.file, MOST_LOG_BYTES), keys, tuple(used), _MOST_ROWS)
         bid, *parts = (_name_in(seen, each) for each in used)
         others = {name: cells for name, cells in seen.texts.items() if name not in (bid, *parts)}
         if others:
@@ -101,7 +101,7 @@ def _in_bids(lots: Lots, keys: ReplayKeys, has_bound: bool) -> Iterator[str]:
             f"Bids are {bids.drift:.2g} times as high in one fifth of the log as in another. If "
             "lots differ, give `scale` or `segment` in [log]. If the market drifts, give `window`."
         )
-    elif (share := bids.common_share()) > 0.5 and bids.drift <= 1.2:
+    elif (share := bids.common_share) > 0.5 and bids.drift <= 1.2:
         yield (
             f"Auctions differ far more than the bids within one: {share:.0%} of the variance of "
             "their logarithms is common to a lot. No one reserve suits them all. Give `scale` or "

@@ -25,6 +25,6 @@ def test_means_errors_intervals_and_pairings():
     gaps = [(ours - best)[block::BLOCKS] for block in range(BLOCKS)]
     squares = sum(len(each) * (each.mean() - (ours - best).mean()) ** 2 for each in gaps)
     margin = stats.t.ppf(0.975, BLOCKS - 1) * np.sqrt(squares / (BLOCKS - 1) / TRIALS)
-    sale = max((each**2).mean() / each.mean() for each in (ours, best)) / TRIALS
+    sale = max(each[each > 0].mean() for each in (ours, best)) / TRIALS
     margin = sale + np.hypot(margin, (stats.expon.ppf(0.975) - 1) * sale)
     assert results.pairing.difference(0, 2, "revenue").margin == pytest.approx(margin, rel=1e-4)
