@@ -27,6 +27,7 @@ from experiments.results.findings import Findings
 from experiments.results.frames import frame_from_json
 from experiments.study.writing import as_toml
 
+SCRIPT = Path(__file__).with_name("templates") / "report.js"
 _MOST_ROWS, _MOST_IN_NOTEBOOK, _MOST_READINGS = 2000, 60, 400
 
 
@@ -44,30 +45,33 @@ def write_report(results: Findings, folder: Path, *, replacing: bool = False) ->
     for name in folders.images(*(set(folders.FIGURES) - set(sheets))) if replacing else ():
         (folder / name).unlink(missing_ok=True)
 
-    templates = _templates()
-    script = Path(__file__).with_name("templates").joinpath("report.js").read_text("utf-8")
-    page = templates.get_template("report.html").render(
-        digest=digest,
-        rows=digest.excerpt(_MOST_ROWS),
-        gallery=gallery,
-        sheets=sheets,
-        inline=_Inline({series.name: index for index, series in enumerate(gallery.series)}),
-        record=record,
-        example=example.to_dict("records"),
-        study=as_toml(record["study"], ""),
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    script = SCRIPT.read_text("utf-8")
+    page = (
+        templates()
+        .get_template("report.html")
+        .render(
+            digest=digest,
+            rows=digest.excerpt(_MOST_ROWS),
+            gallery=gallery,
+            sheets=sheets,
+            inline=Inline({series.name: index for index, series in enumerate(gallery.series)}),
+            record=record,
+            example=example.to_dict("records"),
+            study=as_toml(record["study"], ""),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
     )
     folders.write_atomically(folder / folders.REPORT, page.encode())
     return folder / folders.REPORT
 
 
 def notebook_html(results: Findings) -> str:
-    digest, template = Digest(results), _templates().get_template("notebook.html")
+    digest, template = Digest(results), templates().get_template("notebook.html")
     return template.render(digest=digest, rows=digest.excerpt(_MOST_IN_NOTEBOOK))
 
 
-class _Inline:
+class Inline:
     """Charts for the page, where a mechanism goes by its number in `owners`, never by its name."""
 
     def __init__(self, owners: Mapping[str, int]) -> None:
@@ -95,7 +99,7 @@ class _Inline:
         return Markup(svg_inline(scene, {}))
 
 
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("experiments.reporting"),
         autoescape=True,

@@ -31,11 +31,16 @@ from experiments.study.sweep import expand, overridden, swept_numbers
 from experiments.study.yardsticks import build_benchmarks, find_baseline
 
 
-def load_study(source: StudySource | Study, overrides: Mapping[str, object] | None = None) -> Study:
+def load_study(
+    source: StudySource | Study,
+    overrides: Mapping[str, object] | None = None,
+    inputs: Inputs | None = None,
+) -> Study:
+    """Studies that are given the same `inputs` share what they have in common, as a sweep does."""
     if isinstance(source, Study):
         return source
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    inputs = Inputs(Path(file).parent)
+    inputs = inputs or Inputs(Path(file).parent)
     with located(file):
         table = read_source(source, overrides or {})
         read = []

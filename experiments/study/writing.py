@@ -39,15 +39,15 @@ def _toml_lines(table: Mapping[str, object]) -> list[str]:
 
 def _assignments(table: Mapping[str, object]) -> list[str]:
     return [
-        f"{tomli_w.dumps({key: 0}).rpartition(' = ')[0]} = {_inline(v)}" for key, v in table.items()
+        f"{tomli_w.dumps({key: 0}).rpartition(' = ')[0]} = {inline(v)}" for key, v in table.items()
     ]
 
 
-def _inline(value: object) -> str:
+def inline(value: object) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(_assignments(value)) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_inline, value)) + "]"
+        return "[" + ", ".join(map(inline, value)) + "]"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
