@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,6 +7,10 @@ from typer.testing import CliRunner
 
 from experiments.cli import app
 
+QUIET = [
+    "--disable-background-networking", "--disable-component-update", "--disable-sync",
+    "--disable-quic", "--no-first-run",
+]  # fmt: skip
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(
     "seeded",
@@ -37,6 +42,20 @@ def auctions(folder):
         return result.output
 
     return invoke
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """With CI set, a missing browser is a failure."""
+    unavailable = pytest.fail if os.environ.get("CI") else pytest.skip
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        unavailable("the browser tests did not run: they need `pip install playwright`.")
+    if not (chromium := shutil.which("chromium")):
+        unavailable("the browser tests did not run: they need `apt-get install chromium`.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 def pytest_make_parametrize_id(val):

@@ -1,17 +1,11 @@
-"""The report in a real browser. With CI set, a missing browser is a failure."""
+"""The report in a real browser."""
 
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 
 from experiments import load, run
 
-QUIET = [
-    "--disable-background-networking", "--disable-component-update", "--disable-sync",
-    "--disable-quic", "--no-first-run",
-]  # fmt: skip
 HOSTILE = "</script><img src=x onerror=alert(1)>\"'&amp;{{7*7}}"
 PAIR = {"constraint": {"kind": "single-item", "bidders": 2}, "values": "uniform", "trials": 500}
 MECHANISMS = [
@@ -19,19 +13,6 @@ MECHANISMS = [
     {"name": HOSTILE, "policy": "max-sample", "reserve": "lazy"},
 ]
 SHOP = "#0072B2"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    unavailable = pytest.fail if os.environ.get("CI") else pytest.skip
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        unavailable("the browser tests did not run: they need `pip install playwright`.")
-    if not (chromium := shutil.which("chromium")):
-        unavailable("the browser tests did not run: they need `apt-get install chromium`.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture(scope="module")
