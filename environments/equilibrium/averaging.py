@@ -28,7 +28,7 @@ from environments.equilibrium.payoffs import Payoffs, try_bids
 _TYPES = 128
 _OPENING_TRIALS = 4
 """A stage's first round sets the scores by itself, so it has this many times the trials."""
-_UNREST_HEAT, _MEMORY = 6, 0.1
+_UNREST_HEAT, _MEMORY = 8, 0.1
 _LEAST_HEAT, _COST_OF_LYING = 1e-4, 1e-3
 """As shares of a kind's mean payoff. They only decide among bids that are otherwise as good."""
 _NEGLIGIBLE = 12

@@ -7,7 +7,7 @@ from agents.support.compiled import Floats
 from environments.equilibrium.first_price.grid import Strategies, graded, without_sawtooth
 from environments.equilibrium.game import Game
 
-_FAINT = 1e-300
+_FAINT, _CROWDED = 1e-300, 0.05
 
 
 def opening(game: Game, factor: float) -> list[BidTable]:
@@ -40,9 +40,11 @@ def regridded(table: BidTable, shares: Floats, cells: int, reserve: float) -> Bi
     )
     total = np.r_[0, np.cumsum(sum(part * need / (need.sum() + _FAINT) for part, need in needs))]
     moved = graded(np.unique(np.interp(np.linspace(0, total[-1], cells + 1), total, nodes)))
-    # Many values may bid exactly 0, or the reserve, so each gets a sliver of a cell.
-    slivers = np.array([1e-7 * np.median(moved), reserve, reserve * (1 + 1e-9)])
-    moved = np.unique(np.r_[moved, slivers[slivers < moved[-1]]])
+    # Many values may bid exactly the reserve, or 0. Those get a sliver of a cell.
+    if 0 < reserve < moved[-1]:
+        moved = np.unique(np.r_[moved, reserve, reserve * (1 + 1e-9)])
+    if np.interp(moved[1], nodes, below) > _CROWDED:
+        moved = np.insert(moved, 1, moved[1] / 100)
     return BidTable(moved, np.interp(moved, nodes, below))
 
 
