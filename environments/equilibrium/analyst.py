@@ -45,7 +45,7 @@ def analyst_of(mechanism: Mechanism, log: Callable[[], Pooled] | None) -> Analys
     if not mechanism.conditions.strategy.in_equilibrium:
         return _GivenBids(mechanism, replayed=log is not None)
     if mechanism.source is None:
-        raise InputError(f"an equilibrium needs the distributions: add [values]. {_OR_SAY}")
+        return _WithoutValues()
     if is_plain_first_price(mechanism):
         return _FirstPrice(mechanism) if log is None else _FirstPriceOnLog()
     return _Searched(mechanism) if log is None else _SearchedOnLog(mechanism, log())
@@ -93,6 +93,18 @@ class _GivenBids:
             return strategy.sealed_bids(bidders, values, reserves)
 
         return regret_of(game, bids, game.regret_trials // 2)
+
+
+class _WithoutValues:
+    """An audit, or a trace of listed bids, never asks."""
+
+    def equilibrium(self, mechanism: Mechanism) -> Equilibrium:
+        raise InputError(
+            f"{mechanism.name}: an equilibrium needs the distributions: add [values]. {_OR_SAY}"
+        )
+
+    def assessment(self, on_progress: OnProgress = _no_progress) -> Assessment:
+        return Assessment(Play.UNSETTLED)
 
 
 class _FirstPrice:

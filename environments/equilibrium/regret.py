@@ -21,16 +21,19 @@ Bids = Callable[[Ints, Floats, Floats], Floats]
 _TYPES, _FURTHER_BIDS, _PARTS, _TRIALS_AT_ONCE = 96, 64, 4, 256
 
 
-def regret_of(game: Game, bids: Bids, trials: int, *, as_seen: bool = False) -> float:
+def regret_of(
+    game: Game, bids: Bids, trials: int, *, as_seen: bool = False, least: float = 0.0
+) -> float:
     """The most that any bidder gains on average by deviating, as a share of revenue.
 
     `as_seen` leaves the excess on, so that it is 0 only if no lie gained in these trials.
+    The revenue counts as at `least` that much.
     """
     dealer = Dealer(game.mechanism, game.seed, "regret")
     welfare, revenue = means_of(game, bids, dealer, trials)
     gains = [_gain(game, kind, bids, dealer, trials)[as_seen] for kind in game.kinds]
     # Where next to nothing is paid, any rounding of a bid would be a large share of it.
-    return float(max(0.0, *gains) / max(abs(revenue), welfare / 100, 1e-300))
+    return float(max(0.0, *gains) / max(abs(revenue), welfare / 100, least, 1e-300))
 
 
 def means_of(game: Game, bids: Bids, dealer: Dealer, trials: int) -> Floats:

@@ -58,8 +58,8 @@ def search(game: Game, on_round: Callable[[], None]) -> Found:
     def ascent(start: list[BidTable], stages: tuple[Stage, ...], name: str) -> list[BidTable]:
         return ascend(game, start, stages, Dealer(game.mechanism, game.seed, name), on_round)
 
-    def regret(tables: list[BidTable]) -> float:
-        return regret_of(game, game.profile(tables).bids, game.regret_trials)
+    def regret(tables: list[BidTable], least: float = 0.0) -> float:
+        return regret_of(game, game.profile(tables).bids, game.regret_trials, least=least)
 
     def means(tables: list[BidTable]) -> Floats:
         dealer = Dealer(game.mechanism, game.seed, "solver's error")
@@ -77,7 +77,7 @@ def search(game: Game, on_round: Callable[[], None]) -> Found:
         rival = ascent(opening(game, factor), stages, f"ascent from {factor}")
         gap = (means(rival) - own) / scale
         if np.abs(gap).max() > _FAR:
-            if (rival_left := regret(rival)) > max(_GOOD_ENOUGH, 4 * left):
+            if (rival_left := regret(rival, least=scale[1])) > max(_GOOD_ENOUGH, 4 * left):
                 continue  # it is still on its way, and says nothing of where it ends
             if max(left, rival_left) < _GOOD_ENOUGH:
                 other = 1 + float(gap[1])

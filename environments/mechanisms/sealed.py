@@ -66,6 +66,8 @@ class SealedAuction(Auction):
 
     @lazy
     def bids(self) -> Floats:
+        if "bids" in self.draws.fixed:
+            return self.draws.as_bids(self.draws.values)
         if self._given is not None:
             return self.draws.as_bids(self._given)
         return self.draws.as_bids(self.mechanism.planned_bids(self.draws))
@@ -73,10 +75,8 @@ class SealedAuction(Auction):
     @property
     def _symmetric(self) -> Equilibrium | None:
         """In such an equilibrium the highest values win, so only their bids need be worked out."""
-        equilibrium = self.mechanism.equilibrium
-        if equilibrium is None or not equilibrium.symmetric or "bids" in self.draws.fixed:
-            return None
-        return equilibrium
+        equilibrium = None if "bids" in self.draws.fixed else self.mechanism.equilibrium
+        return equilibrium if equilibrium is not None and equilibrium.symmetric else None
 
     @property
     def _ranking(self) -> Floats:

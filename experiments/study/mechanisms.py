@@ -1,6 +1,7 @@
 """Build `[[mechanisms]]`."""
 
 import dataclasses
+import inspect
 from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from agents.bidding.strategy import IN_EQUILIBRIUM, TRUTHFUL
 from agents.sources.base import Source
-from agents.support.errors import InputError, fold, located
+from agents.support.errors import InputError, fold, located, name_of
 from agents.support.user_code import with_params
 from auctions import catalogue
 from auctions.constraints.positions import Positions
@@ -168,12 +169,22 @@ def _python_policy(
     code = inputs.code(keys.policy if keys.python is None else keys.python)
     if is_sealed_rule(code):
         return partial(UserRule, code=with_params(code, keys.params, arguments=4))
+    if _takes_bids(code, keys.params):
+        raise InputError(
+            f"{name_of(code)} takes four arguments, and a posted price gets three. "
+            "If it is a sealed-bid rule, mark it with @sealed_rule, from `auctions`."
+        )
     if isinstance(setting.constraint, Positions):
         raise InputError(
             "positions cannot be sold at posted prices. "
             "Mark a rule of your own with @sealed_rule, from `auctions`."
         )
     return partial(user_policy, code=with_params(code, keys.params, arguments=3))
+
+
+def _takes_bids(code: object, params: Mapping[str, object] | None) -> bool:
+    names = list(inspect.signature(code).parameters) if inspect.isfunction(code) else []
+    return names[1:4] == ["bids", "samples", "rng"] and "rng" not in (params or ())
 
 
 def _named_policy(

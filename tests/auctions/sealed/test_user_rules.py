@@ -134,6 +134,12 @@ def test_a_rule_that_is_no_auction_is_refused(rule, message):
         run(study(rule))
 
 
+def test_a_rule_without_its_mark_is_told_so():
+    unmarked = {"python": lambda constraint, bids, samples, rng: (bids, bids)}
+    with pytest.raises(InputError, match="mark it with @sealed_rule"):
+        run(constraint=item(2), values="uniform", mechanisms=[unmarked])
+
+
 def test_the_audit_reports_infeasible_shares():
     found = audit(study(lambda c, bids, s, r: (bids * 0 + 0.4, bids * 0)), trials=2)
     assert found.verdict[0] == "infeasible winners"

@@ -12,7 +12,7 @@ from auctions import sealed_rule
 from environments.equilibrium import analyst, solve
 from environments.equilibrium.game import Game
 from environments.equilibrium.search import search
-from experiments import InputError, run, trace
+from experiments import InputError, audit, run, trace
 
 FIRST, ALL_PAY, GSP = ({"policy": name} for name in ("first-price", "all-pay", "gsp"))
 SOLVED = {"bidding": "equilibrium"}
@@ -202,6 +202,14 @@ def test_workers_engines_and_trace_share_one_solve_for_each_game(monkeypatch):
     assert rows.bid.tolist() == rows.payment.tolist() == pytest.approx([0.08, 0.32], abs=0.005)
 
 
+def test_without_values_only_the_equilibrium_itself_is_refused():
+    study = {"constraint": slots(1, 0.9), "draw": {"values": [10, 9, 1], "samples": [1, 1, 1]}}
+    with pytest.raises(InputError, match=r"gsp: an equilibrium needs.*add \[values\]"):
+        trace(study)
+    assert trace(study, draw=study["draw"] | {"bids": [2, 9, 1]}).payment[0] == 0.9
+    assert not audit(study, trials=1).truthful[0]
+
+
 def test_a_long_solve_shows_progress():
     [mechanism], shares = point_of(item(2), mechanisms=[ALL_PAY]).mechanisms, []
     mechanism.analyst.assessment(shares.append)
@@ -237,7 +245,6 @@ def test_on_a_log_each_turnout_plays_the_pooled_bids():
             {"constraint": {"kind": "unit-demand", "buyers": 2, "items": 2}, "mechanisms": [FIRST]},
             "several items",
         ),
-        ({"values": None}, r"add \[values\]"),
         ({"bidders": {"risk_aversion": 1}}, "risk_aversion"),
     ],
 )
