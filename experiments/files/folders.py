@@ -13,7 +13,7 @@ REPORT = "report.html"
 CHECKPOINT = "checkpoint.json"
 MOST_PORTRAITS = 6
 FIGURES = (
-    *("revenue", "welfare", "revenue_ratio", "welfare_ratio", "tradeoff", "timeline"),
+    *("revenue", "welfare", "revenue_ratio", "welfare_ratio", "tradeoff", "timeline", "bids"),
     *("revenue_lift", "welfare_lift", "revenue_map", "welfare_map", "cumulative", "reserves"),
     *("cost", "cost_lift", "recovered"),
     *("revenue_by_round", "bids_by_round", "spend"),

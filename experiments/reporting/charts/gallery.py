@@ -4,6 +4,7 @@ import itertools
 
 from experiments.reporting.answer.contest import Contest, Contests
 from experiments.reporting.charts import measures
+from experiments.reporting.charts.bids import bid_charts
 from experiments.reporting.charts.heat import heat_maps
 from experiments.reporting.charts.panels import Panel, Panels
 from experiments.reporting.charts.replay import replay_charts
@@ -56,6 +57,9 @@ class Gallery:
             self.overall |= {name: [chart] for name, chart in charts.items()}
         if market := results.extras.get("market"):
             self.overall = round_charts(panels, market, best["point"]) | self.overall
+        ranked = contests.featured.ranked("revenue")
+        if bids := bid_charts(panels, results.record.get("bids") or [], ranked)[:MOST_PANELS]:
+            self.overall["bids"] = bids
         names = [n for n in OF_A_PANEL if n == "tradeoff" or _has(results, n)]
         if "cost" in names:
             names = [name for name in names if name.startswith("cost")]
