@@ -245,14 +245,23 @@ def is_gamed(row: Row) -> bool:
     return row["truthful"] is False and row.get("bidding") not in (Play.LOGGED, Play.RECOVERED)
 
 
+def is_unsettled(row: Row) -> bool:
+    return bool(row.get("bidding") == Play.UNSETTLED)
+
+
 def is_set_aside(row: Row) -> bool:
-    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
+    """Whether its bids are no equilibrium though they were meant to be, or a log cannot vouch for
+    it: it hangs on bids never seen, or on a model that misses."""
+    if is_unsettled(row):
+        return True
     if row["standing"] in (Standing.RECOVERED, Standing.HINDSIGHT):
         return math.isnan(row.get("welfare_lift", 0.0))
     return bool(row["standing"] == Standing.LOWER_BOUND)
 
 
 def warning(row: Row) -> str:
+    if is_unsettled(row):
+        return "unsettled"
     if row.get("standing") == Standing.LOWER_BOUND:
         return "upper bound" if "cost" in row else "lower bound"
     if "standing" in row and is_set_aside(row):

@@ -19,12 +19,13 @@ _ENOUGH_SALES = 1000
 def with_honest_intervals(
     table: pd.DataFrame, tallies: Sequence[Tally], pairing: Pairing
 ) -> pd.DataFrame:
-    """For a log, and for values from data. More trials narrow neither kind of noise.
+    """For a log, values from data, and bids from a solver. More trials narrow none of these.
 
     A ratio of simulated values stays as it is: like its bound, it is of the distribution as given.
     """
     replayed = "auctions" in table
-    if not (replayed or pairing.resamples):
+    from_data = replayed or pairing.resamples
+    if not (from_data or any(map(pairing.is_solved, range(len(table))))):
         return table
     cells, changed = table.to_dict("records"), list[dict[str, float]]()
     for row, first, point in _places(tallies):
@@ -33,15 +34,16 @@ def with_honest_intervals(
             _, new[f"{measure}_low"], new[f"{measure}_high"] = pairing.mean(row, measure)
             if point.baseline is not None:
                 usual = interval_in(cells[row], f"{measure}_lift")
-                lift = pairing.lift(
-                    row, first + point.baseline, measure, None if measure == "cost" else usual
-                )
+                lift, base = usual, first + point.baseline
+                if from_data or pairing.is_solved(row) or pairing.is_solved(base):
+                    lift = pairing.lift(row, base, measure, None if measure == "cost" else usual)
                 new |= {f"{measure}_lift_low": lift.low, f"{measure}_lift_high": lift.high}
                 new[f"{measure}_lift"] = lift.middle if measure == "cost" else usual.middle
             if measure == "cost":
                 continue
             usual, yardstick = interval_in(cells[row], f"{measure}_ratio"), point.yardstick(measure)
-            if replayed and yardstick is not None and not math.isnan(usual.middle):
+            widened = replayed or pairing.is_solved(row)
+            if widened and yardstick is not None and not math.isnan(usual.middle):
                 usual = pairing.ratio(first + yardstick, row, measure, usual)
             new |= {f"{measure}_ratio_low": usual.low, f"{measure}_ratio_high": usual.high}
     columns = list(table.columns)

@@ -1,11 +1,12 @@
 """Compare any two rows of a table, at the same sweep point or not, by their paired draws.
 
-Every sentence of an answer rests on the one test here. Its margin has three parts:
+Every sentence of an answer rests on the one test here. Its margin has four parts:
 
 1. The noise of the trials or auctions, from the rows' sums in blocks (batch means).
 2. The noise of estimating values from data, from resamples.
 3. Room for an outcome that is too rare to have come up, such as the loss of a whole sale. A kind
    of event that was never seen may still be expected 3.7 times, as by the exact Poisson bound.
+4. The error of a solver that found the bids.
 """
 
 import base64
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from agents.support.compiled import Floats
 from experiments.running import moments
@@ -62,6 +63,7 @@ class _Mean(NamedTuple):
     resampled: Floats
     observations: int
     one_sale: float
+    solver: float = 0.0
 
 
 _NOTHING = _Mean(0.0, 0.0, np.zeros(1), np.zeros(1), 1 << 62, 0.0)
@@ -77,6 +79,9 @@ class Pairing:
         self._data_rows: int = stored.get("data_rows", 0)
         self._means = table[self.measures].to_numpy(float)
         self._errors = table[[f"{name}_se" for name in self.measures]].to_numpy(float)
+        solved = ["revenue" if name == "cost" else name for name in self.measures]
+        solver = table.reindex(columns=[f"{name}_solver_error" for name in solved])
+        self._solver = solver.fillna(0).to_numpy(float)
         self._replayed = "auctions" in table
         self._observations = table["auctions" if self._replayed else "trials"].to_numpy()
         self._rounds = np.array(table.get("measured_rounds", np.ones(len(table))))
@@ -97,7 +102,7 @@ class Pairing:
     def mean(self, row: int, measure: str) -> Interval:
         own = self._mean(row, measure)._replace(one_sale=self._large_sale(row, measure))
         margin, usual = self._margin(own, _NOTHING, 1)(0), moments.Z_95 * own.error
-        if not self.resamples and not margin > _TOLERATED * usual:
+        if not (self.resamples or own.solver or margin > _TOLERATED * usual):
             margin = usual
         low = max(own.mean - margin, 0.0) if own.mean >= 0 else own.mean - margin
         if self.resamples and own.mean > 0 and not self._replayed:
@@ -134,7 +139,8 @@ class Pairing:
         if measure == "welfare" and self._most_welfare[bottom] and middle <= 1:
             high = min(high, 1.0)
         found = Interval(middle, low, high)
-        return usual if usual and not self.resamples and _will_do(usual, found) else found
+        only_chance = not (self.resamples or above.solver or below.solver)
+        return usual if usual and only_chance and _will_do(usual, found) else found
 
     def lift(
         self, row: int, base: int, measure: str, usual: Interval | None = None, tried: int = 1
@@ -143,6 +149,10 @@ class Pairing:
         as_ratio = usual and Interval(*(each + 1 for each in usual))
         found = self.ratio(row, base, measure, as_ratio, tried)
         return usual if usual and found is as_ratio else Interval(*(each - 1 for each in found))
+
+    def is_solved(self, row: int) -> bool:
+        """Whether its bids come from a solver, and have that solver's error."""
+        return bool(self._solver[row].any())
 
     def one_sale(self, row: int, measure: str) -> float:
         """How far a sale of the usual size moves the mean."""
@@ -170,7 +180,7 @@ class Pairing:
             # Skewed data tell their own spread about as well as a third as many normal ones.
             freedom = 1 / (1 / self.resamples + 3 / self._data_rows)
             t_of_resamples = float(stdtrit(max(freedom, 1), 1 - tail)) * (1 + 0.5 / self._data_rows)
-        unseen = -math.log(tail) - 1
+        unseen, z_of_solver = -math.log(tail) - 1, float(ndtri(1 - tail))
 
         of_blocks = _lengths(first.noise, second.noise)
         of_resamples = _lengths(first.resampled, second.resampled)
@@ -183,7 +193,8 @@ class Pairing:
             # Resampling a log's auctions already holds their own noise.
             seen = max(chance, data) if self._replayed else math.hypot(chance, data)
             sale = max(first.one_sale, second.one_sale) * max(abs(multiple), 1)
-            return sale + math.hypot(seen, unseen * sale)
+            solver = z_of_solver * math.hypot(first.solver, multiple * second.solver)
+            return sale + math.hypot(seen, unseen * sale, solver)
 
         return margin
 
@@ -203,7 +214,7 @@ class Pairing:
         mean, error = float(self._means[place]), float(self._errors[place])
         noise = self._noise[place].astype(np.float64) * error
         rest = (self._resampled[place], int(self._observations[row]), self.one_sale(row, measure))
-        return _Mean(mean, error, noise, *rest)
+        return _Mean(mean, error, noise, *rest, float(self._solver[place]))
 
     def _unpacked(self, text: str | None, kind: str, otherwise: float) -> Floats:
         if text is None:

@@ -12,12 +12,13 @@ from functools import cached_property
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from environments.plans.replay.rows import AS_LOGGED
-from experiments.reporting.wording import Row, is_set_aside, place, remarked, warning
+from experiments.reporting.answer.doubts import doubt_about
+from experiments.reporting.wording import Row, is_set_aside, is_unsettled, place, remarked, warning
 from experiments.results.findings import Findings
 from experiments.results.intervals import interval_in
 from experiments.results.pairing import Difference, Interval
 
-_TUNABLE = re.compile(r"mechanisms(?!\.(\d+\.)?samples\b)")
+_TUNABLE = re.compile(r"mechanisms(?!\.(\d+\.)?(samples|bidding)\b)")
 
 
 def rows_of(results: Findings) -> list[Row]:
@@ -75,6 +76,7 @@ class Contest:
     def baseline(self) -> Row | None:
         """The one row that all lifts in the answer are against: the baseline at its best."""
         named = [row for row in self.rows if row["mechanism"] == self._baseline]
+        named = [row for row in named if not is_unsettled(row)]
         return max(named, key=lambda row: row["revenue"], default=None)
 
     def setting(self, row: Row) -> str:
@@ -83,7 +85,8 @@ class Contest:
         return f"{said}, in hindsight" if said and "auctions" in row else said
 
     def name(self, row: Row) -> str:
-        return remarked(row["mechanism"], self.setting(row), warning(row))
+        doubt = "bids in doubt" if doubt_about([row]) else ""
+        return remarked(row["mechanism"], self.setting(row), warning(row), doubt)
 
     def set_aside(self) -> list[Row]:
         """The mechanisms that cannot compete at any setting, each at its first."""

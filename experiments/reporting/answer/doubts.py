@@ -3,11 +3,7 @@
 from collections.abc import Sequence
 
 from environments.mechanisms.analysis import MOST_REGRET, Play
-from experiments.reporting.wording import Row, percent
-
-
-def is_unsettled(row: Row) -> bool:
-    return bool(row.get("bidding") == Play.UNSETTLED)
+from experiments.reporting.wording import Row, is_unsettled, percent
 
 
 def doubt_about(own: Sequence[Row]) -> str:

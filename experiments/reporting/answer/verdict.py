@@ -10,7 +10,7 @@ from environments.mechanisms.base import Kind
 from environments.plans.replay.rows import AS_LOGGED
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest, Contests, are_numbers, grouped
-from experiments.reporting.answer.doubts import doubt_about, is_unsettled
+from experiments.reporting.answer.doubts import doubt_about
 from experiments.reporting.wording import Row, cell, key_name, listed, mean_of, place, plus_minus
 
 Outcomes = dict[tuple[str, ...], list[Row]]
@@ -39,7 +39,7 @@ def _standings(contests: Contests) -> list[Finding]:
     contest = contests.featured
     at = f"At {place(contest.rows[0], contests.keys)}, " if contests.keys else ""
     if not contest.mechanisms:
-        if any(map(is_unsettled, contest.rows)):
+        if any(map(wording.is_unsettled, contest.rows)):
             return [Finding("Revenue", "No mechanism can be ranked.", at + _benchmarks(contest))]
         if contest.set_aside():
             return [Finding("Revenue", "This log cannot tell how these mechanisms would do.", "")]

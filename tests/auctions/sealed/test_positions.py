@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -142,6 +143,28 @@ def test_the_audit_finds_that_a_lower_slot_can_pay_in_gsp():
 
     honest = lie.study | {"draw": {k: v for k, v in lie.study["draw"].items() if k != "bids"}}
     assert utility(lie.study) - utility(honest) == pytest.approx(lie.gain)
+
+
+def test_a_log_is_replayed_on_slots_with_the_best_reserve_in_hindsight():
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame({"lot": np.sort(rng.integers(25, size=70)), "bid": rng.random(70).round(2)})
+    keys = {"file": log, "auction": "lot", "bid": "bid", "warmup": 0}
+    study = {"log": keys, "constraint": {"kind": "positions", "clicks": [10, 4, 3]}, "trials": 1}
+
+    def earned(reserve, gsp=False):
+        total = 0
+        for _, bids in log.groupby("lot").bid:
+            kept = sorted(bids[bids >= reserve], reverse=True)
+            below = [*kept[1:], reserve, reserve, reserve]
+            for slot, clicks in enumerate([10, 4, 3][: len(kept)]):
+                layers = np.dot([6, 1, 3][slot:], below[slot:3])
+                total += clicks * below[slot] if gsp else layers
+        return total / log.lot.nunique()
+
+    table = run(study, mechanisms=[{"policy": "gsp", "reserve": 0.3} | TRUTHFUL]).table
+    assert table.revenue.tolist() == pytest.approx(
+        [earned(0.3, gsp=True), earned(0), max(map(earned, log.bid))]
+    )
 
 
 @pytest.mark.parametrize(
