@@ -1,18 +1,15 @@
 """Results on a terminal, legible at 80 columns. Everything is printed as text, never as markup."""
 
 import io
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from auctions.rules.proofs import Standing
 from experiments.reporting import wording
 from experiments.reporting.answer import tables
 from experiments.reporting.answer.digest import Digest
@@ -20,14 +17,7 @@ from experiments.reporting.answer.tables import Column
 from experiments.reporting.wording import Row, number, printable
 from experiments.results.findings import Findings
 
-_MOST_ROWS, _MOST_LINES = 24, 20
-_SIGNS = {
-    Standing.UNPROVED: "?",
-    Standing.FITTED: "*",
-    Standing.ESTIMATED: "~",
-    Standing.ARGUED: "†",
-    Standing.DECLARED: "‡",
-}
+_MOST_ROWS, _MOST_LINES = 12, 4
 _HEADING = "\ue000"  # not printable, so no user's text can be taken for it
 
 
@@ -90,25 +80,18 @@ def print_results(console: Console, results: Findings) -> None:
     print_notices(console, digest.notices)
     _print_ranking(console, digest)
     _print_segments(console, digest.segments)
-    if digest.money == "revenue" or digest.swept:
-        _print_rows(console, digest)
-    _print_some(console, _guarantees(digest), None)
+    _print_some(console, digest.other_guarantees(), None)
     _print_some(console, digest.values, "dim")
 
 
 def _print_ranking(console: Console, digest: Digest) -> None:
     columns = {column.heading: column for column in tables.ranking_columns(digest.ranking)}
+    columns["Welfare"] = Column("Welfare", _welfare, lambda row: row["welfare"])
     comparison = "Revenue lift" if "Revenue lift" in columns else "Of benchmark"
-    wanted = (
-        "Rank",
-        "Mechanism",
-        "Must know",
-        "Truthful",
-        "Revenue",
-        comparison,
-        "Cost",
-        "Cost lift",
+    figures = (
+        ("Cost", "Cost lift") if digest.money == "cost" else ("Revenue", comparison, "Welfare")
     )
+    wanted = ("Rank", "Mechanism", "Must know", "Truthful", *figures)
     shown = [columns[heading] for heading in wanted if heading in columns]
     table = new_table([c.heading.lower().replace("rank", "") for c in shown], left=len(shown))
     for column, laid_out in zip(shown, table.columns, strict=True):
@@ -120,8 +103,23 @@ def _print_ranking(console: Console, digest: Digest) -> None:
     console.print()
     say(console, digest.ranking_title, "bold")
     console.print(table)
-    for footnote in digest.footnotes():
-        say(console, footnote, "dim")
+    footnotes = [*_market_figures(digest.ranking), *digest.footnotes()]
+    if digest.swept:
+        footnotes.append(
+            f"The report and the table have all {len(digest.rows):,} rows of the sweep."
+        )
+    if footnotes:
+        say(console, " ".join(footnotes), "dim")
+
+
+def _market_figures(ranking: Sequence[Row]) -> Iterator[str]:
+    for column in tables.MARKET_COLUMNS:
+        names: dict[str, list[str]] = {}
+        for row in (row for row in ranking if column.text(row)):
+            names.setdefault(column.text(row), []).append(row["mechanism"])
+        if names:
+            figures = [f"{figure} for {wording.listed(alike)}" for figure, alike in names.items()]
+            yield f"{column.heading}: {wording.listed(figures, '; ')}."
 
 
 def _print_segments(console: Console, segments: Sequence[Row]) -> None:
@@ -142,66 +140,13 @@ def _print_segments(console: Console, segments: Sequence[Row]) -> None:
     say(console, f"{tables.SEGMENT_NOTE}{more}", "dim")
 
 
-def _print_rows(console: Console, digest: Digest) -> None:
-    rows = digest.excerpt(_MOST_ROWS)
-    main = [Column(measure, partial(_mean, measure)) for measure in wording.MEASURES]
-    for measure in wording.MEASURES:
-        main += [
-            Column(f"{measure} ratio", partial(wording.with_interval, column=f"{measure}_ratio")),
-            Column("bound", partial(_bound, measure)),
-        ]
-    if digest.money == "cost":
-        main = [Column("cost", partial(_mean, "cost")), Column("saving", partial(_mean, "revenue"))]
-    for columns in (main, tables.MARKET_COLUMNS):
-        if filled := tables.filled(columns, rows):
-            console.print()
-            _print_by_point(console, filled, rows, digest.swept)
-    marks = [
-        f"{sign} = {wording.BOUNDS[standing].legend}."
-        for standing, sign in _SIGNS.items()
-        if any(row["standing"] == standing and row["policy"] for row in rows)
-    ]
-    if len(rows) < len(digest.rows):
-        marks.append(f"These are {len(rows)} of the table's {len(digest.rows):,} rows.")
-    for footnote in filter(None, [digest.ratios, *marks]):
-        say(console, footnote, "dim")
-
-
-def _print_by_point(
-    console: Console, columns: Sequence[Column], rows: Sequence[Row], swept: Sequence[str]
-) -> None:
-    table = new_table(["mechanism", *(c.heading.lower().replace(" ", "\n") for c in columns)])
-    current, headings = "", list[str]()
-    for row in rows:
-        if any(cells := [column.text(row) for column in columns]):
-            if (place := wording.place(row, swept)) != current:
-                add_heading(table, headings, current := place)
-            name = Text(printable(wording.flagged(row)))
-            table.add_row(Padding(name, (0, 0, 0, int(bool(place)))), *map(Text, cells))
-    print_table(console, table, headings)
-
-
-def _mean(measure: str, row: Row) -> str:
-    return number(row[measure], 4 + (0.1 <= row[measure] < 1))
+def _welfare(row: Row) -> str:
+    return wording.short(row["welfare"]) if row["welfare"] >= 1e4 else number(row["welfare"], 4)
 
 
 def _tight(column: Column, row: Row) -> str:
     text = column.text(row)
     return text.replace(" ± ", "±").replace("±0.", "±.") if column.order else text
-
-
-def _bound(measure: str, row: Row) -> str:
-    """With a sign in place of a word, to save room."""
-    figure = wording.short(row[f"{measure}_guarantee"])
-    return figure and figure + _SIGNS.get(row["standing"], "")
-
-
-def _guarantees(digest: Digest) -> list[str]:
-    """Mechanisms of which the same is said share a line."""
-    names: dict[str, list[str]] = {}
-    for summary in digest.summaries:
-        names.setdefault(" ".join(summary.guarantees), []).append(summary.mechanism)
-    return [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
 
 
 def _print_some(console: Console, lines: Sequence[str], style: str | None) -> None:

@@ -109,7 +109,7 @@ def _action(contest: Contest, row: Row, today: Row, replay: Record) -> str:
 def _amount(amount: float, log: Record, is_learned: bool) -> str:
     unsold = log["last_unsold"] if is_learned else None
     number = short(amount if unsold is None else unsold - amount)
-    scaled = f"{number} times the {log['scale']}" if "scale" in log else number
+    scaled = f"{number} times the lot's {log['scale']}" if "scale" in log else number
     return scaled if unsold is None else f"{scaled} less than the lot would cost unawarded"
 
 

@@ -37,16 +37,19 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
         yield Summary(own[0]["mechanism"], earned, list(_guarantees(own)))
 
 
-def guaranteed(rows: Sequence[Row]) -> list[Finding]:
-    """The bounds that hold whatever a run measures, for the answer."""
-    said = []
+def proved(rows: Sequence[Row]) -> dict[str, list[str]]:
+    """The bounds that are proved throughout, each with the mechanisms that have it."""
+    names: dict[str, list[str]] = {}
     for own in grouped(rows, "mechanism"):
-        bounds = _bounds(own)
-        if bounds and all(row["standing"] == Standing.PROVED for row in own):
-            said.append(f"{bounds} for {own[0]['mechanism']}")
-    if not said:
-        return []
-    return [Finding("Guarantee", f"Guaranteed: {'; '.join(said[:3])}.", "")]
+        measures = {tuple(math.isnan(row[f"{m}_guarantee"]) for m in MEASURES) for row in own}
+        if len(measures) == 1 and all(row["standing"] == Standing.PROVED for row in own):
+            names.setdefault(_bounds(own), []).append(own[0]["mechanism"])
+    return names
+
+
+def guaranteed(rows: Sequence[Row]) -> list[Finding]:
+    said = [f"{bounds} for {wording.listed(names)}" for bounds, names in proved(rows).items()]
+    return [Finding("Guarantee", f"Guaranteed: {'; '.join(said)}.", "")] if said else []
 
 
 def _bounds(rows: Sequence[Row]) -> str:

@@ -30,9 +30,7 @@ class Digest:
             self._advice = advice(self.contests, self.replay)
         self.ranking = tables.ranking(self.contests.featured)
         self.summaries = list(claims.summaries(self.rows))
-        self.findings = (
-            claims.guaranteed(self.contests.featured.rows) + self._advice + verdict(self.contests)
-        )
+        self.findings = claims.guaranteed(self.rows) + self._advice + verdict(self.contests)
         learners = (results.extras.get("market") or {}).get("learners", {})
         self.findings += claims.learned(learners)
         self.values = [wording.stated(each) for each in results.extras.get("values") or ()]
@@ -92,6 +90,21 @@ class Digest:
         names = {row["mechanism"] for row in self.ranking if row["kind"] != Kind.BENCHMARK}
         stored = points[point].get("segments", []) if point < len(points) else []
         return [row for row in stored if row["mechanism"] in names]
+
+    def other_guarantees(self) -> list[str]:
+        """What the answer leaves out. Mechanisms of which the same is said share a line."""
+        if self.replay:
+            return []
+        in_the_answer = {name for names in claims.proved(self.rows).values() for name in names}
+        names: dict[str, list[str]] = {}
+        for summary in self.summaries:
+            if summary.mechanism not in in_the_answer:
+                names.setdefault(" ".join(summary.guarantees), []).append(summary.mechanism)
+        without = [said for said in names if said.startswith("No guarantee.")]
+        if len(without) > 1:
+            alike = [name for said in without for name in names.pop(said)]
+            names["No guarantee. The report says why."] = alike
+        return [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
 
     def footnotes(self) -> Iterator[str]:
         """For the ranking."""

@@ -33,7 +33,7 @@ def test_the_leaders_are_mechanisms_and_never_benchmarks():
     assert f"good earned {lift.revenue_lift:.1%} more than the baseline, VCG." in said["Lift"]
     assert f"({lift.revenue_lift_low:+.1%} to {lift.revenue_lift_high:+.1%})" in said["Lift"]
     text = repr(results)
-    assert text.index("earned most") < text.index("Ranking") < text.index("Ratios")
+    assert text.index("earned most") < text.index("Ranking")
     assert "good earned most" in results._repr_html_()
 
 
@@ -48,7 +48,7 @@ def test_equal_revenues_cannot_be_told_apart():
     results = run(PAIR, mechanisms=[{"policy": "second-price"}, {"policy": "first-price"}])
     assert "cannot be told apart" in findings(results)["Revenue"]
     assert [row["rank"] for row in Digest(results).ranking] == ["1", "≈2", "", ""]
-    assert "regret" in repr(results)
+    assert "Regret: 0% for first-price" in " ".join(repr(results).split())
     assert re.search(r"first-price +nothing +no ", repr(results))
 
 
@@ -59,7 +59,7 @@ def test_a_long_sweep_gives_the_best_reserve_and_stays_short():
     low, high = map(float, re.search(r"noise: reserve = (\S+) to ([\d.]+\d)", said).groups())
     assert 0.35 < low <= 0.5 <= high < 0.65
     lines = repr(results).splitlines()
-    assert len(lines) < 70
+    assert len(lines) < 30
     assert max(map(len, lines)) <= 80
     assert "earned most at reserve" in " ".join(lines[:6])
 
@@ -92,7 +92,7 @@ def test_an_unproved_bound_is_called_unproved_everywhere(folder):
     assert results.table.standing[0] == "unproved"
     text = repr(results)
     assert text.index("unproved") < text.index("Ranking")
-    assert "4?" in text
+    assert "Unproved bound: 25% of the best revenue" in text
     assert "Guaranteed" not in text
     assert "4 unproved" in Path("out/report.html").read_text(encoding="utf-8")
     for name in ("report.html", "revenue_ratio.svg"):
@@ -119,3 +119,12 @@ def test_an_old_folder_has_an_answer(folder):
 )
 def test_a_mean_has_the_digits_that_its_margin_allows(value, margin, text):
     assert wording.plus_minus(value, margin) == text
+
+
+@pytest.mark.parametrize("name", ["demo", "ladder"])
+def test_the_summary_fits_a_screen_and_says_each_thing_once(auctions, name):
+    auctions("new", name)
+    printed = auctions("run", f"{name}.toml", "--trials", 5000)
+    assert len(printed.splitlines()) <= 55
+    assert printed.count("No guarantee") <= 1
+    assert sum(line.startswith("──") for line in printed.splitlines()) == 1
