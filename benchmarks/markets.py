@@ -85,7 +85,7 @@ def _million_rounds(settings: dict[str, float], policy: dict[str, str]) -> tuple
 
 def learners() -> Iterator[Row]:
     """It takes about five minutes."""
-    source = "Banchio and Skrzypacz"
+    source = "After Banchio and Skrzypacz"
     for policy, known, round in ((FIRST, 0.22, 75_000), (SECOND, 0.95, 790_000)):
         work = f"Two Q-learners, a million rounds of {policy['policy']}"
         revenue, changed = _million_rounds(PATIENT, policy)
@@ -100,7 +100,7 @@ def learners() -> Iterator[Row]:
     hedge = {"bidding": {"rule": "hedge", "grid": 101, "rate": 0.01}}
     values = [{"points": [1]}, {"points": [0.5]}]
     table = run(**common, values=values, bidders=hedge, market={"rounds": 50_000}, trials=32).table
-    work, source = "Hedge, values 1 and 0.5", "Kolumbus and Nisan"
+    work, source = "Hedge, values 1 and 0.5", "After Kolumbus and Nisan"
     yield _near(f"{work}: first price", source, table.revenue[0], 0.496, 0.005)
     yield _near(f"{work}: second price", source, table.revenue[1], 0.27, 0.01)
 
