@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from experiments.cli import checking, exploring, fitting, running
+from experiments.cli import checking, exploring, fitting, running, serving
 
 app = typer.Typer(
     help="Compare auction mechanisms on samples, distributions or your own log.",
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 for _command in (
     exploring.new,
+    serving.explore,
     running.run,
     running.report,
     exploring.trace,
