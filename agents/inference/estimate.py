@@ -5,8 +5,12 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
 from agents.distributions.base import Distribution
+from agents.distributions.curve import SurvivalCurve
+from agents.distributions.from_scipy import quietly
+from agents.distributions.names import family_called
 from agents.distributions.resampling import MOST_ROWS, redrawn, resampling_stream
 from agents.inference.fit import Fit, best_usable, fit_by, require_enough, unseen_notice, usual_fits
 from agents.inference.observations import Observations
@@ -15,8 +19,9 @@ from agents.support.errors import InputError
 Again = Callable[[int, int], Observations]
 """From a seed and a number to a resample, where rows are not independent. 0 is the data."""
 
+_LEVELS = expit(np.linspace(13, -13, 400))
 _ATTEMPTS = 10
-_RIVAL_AIC = 10.0
+_RIVAL_AIC = 6.0
 """A family whose AIC is further than this from the best seldom wins on a resample."""
 
 
@@ -41,7 +46,9 @@ def estimate(
     fits = usual_fits(data) if method == "auto" else [fit_by(method, data)]
     best = best_usable(fits) if method == "auto" else fits[0]
     made = best.distribution(name, fits)
-    made.origin = _Origin(data, [fit for fit in fits if not fit.aic > best.aic + _RIVAL_AIC], again)
+    made.origin = _Origin(
+        data, [fit for fit in fits if fit is best or 0 <= fit.aic - best.aic < _RIVAL_AIC], again
+    )
     return made
 
 
@@ -78,4 +85,20 @@ class _Origin:
         if not self._fits:
             return data.as_points("a resample")
         fits = [fit_by(fit.family, data, fit.parameters) for fit in self._fits]
-        return (best_usable(fits) if fits[1:] else fits[0]).distribution("a resample")
+        best = min(fits, key=lambda fit: fit.aic)
+        return _Sketch(best) if best.parameters else best.distribution("a resample")
+
+
+class _Sketch(Distribution):
+    """A fitted family, tabulated coarsely and so twenty times faster. Resamples are many."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__("a resample")
+        values = quietly(family_called(fit.family).isf, _LEVELS, **fit.parameters)
+        if not np.isfinite(values).all():
+            raise InputError("its quantiles cannot be worked out.")
+        self._values = np.maximum.accumulate(np.maximum(values, 0.0))
+        self._above = (1 - fit.data.zero_share) * np.r_[1.0, _LEVELS[1:-1], 0.0]
+
+    def _tabulate(self) -> SurvivalCurve:
+        return SurvivalCurve(np.r_[0.0, 0.0, self._values], np.r_[1.0, self._above[0], self._above])

@@ -35,7 +35,7 @@ def likeliest_parameters(
 ) -> Parameters:
     """The free parameters. `loc` is not among them for a family on the half line."""
     if near is not None:
-        moves = _newton(partial(_cost, family, data, near), np.zeros(len(near)), np.eye(len(near)))
+        moves = _damped_newton(partial(_cost, family, data, near), len(near))
         if moves is not None:
             return _moved(family, near, moves)
     start = _covering(family, data, _rough_fit(family, data))
@@ -149,22 +149,48 @@ def _search(cost: Cost, moves: Floats, axes: Floats) -> Floats:
 
 def _newton(cost: Cost, moves: Floats, axes: Floats) -> Floats | None:
     """The minimum nearby, or None unless it is smooth and inside the allowed parameters."""
-    steps = _STEP * axes
     for _ in range(12):
         here = cost(moves)
-        up, down = (np.array([cost(moves + sign * step) for step in steps]) for sign in (1, -1))
-        if not np.isfinite([here, *up, *down]).all():
+        slopes = _slopes(cost, moves, axes, here)
+        if slopes is None or np.linalg.eigvalsh(slopes[1])[0] <= 0:
             return None
-        curvature = np.diag(up + down - 2 * here)
-        for i, j in itertools.combinations(range(len(axes)), 2):
-            both = cost(moves + steps[i] + steps[j])
-            curvature[i, j] = curvature[j, i] = both - up[i] - up[j] + here
-        if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 0:
-            return None
-        change = np.linalg.solve(curvature, (up - down) / 2) * _STEP
+        change = np.linalg.solve(slopes[1], slopes[0]) * _STEP
         moves = moves - change @ axes
         if not cost(moves) <= here + 1e-12:
             return None
         if np.abs(change).max() < 1e-6:
             return moves
     return None
+
+
+def _damped_newton(cost: Cost, count: int) -> Floats | None:
+    """Likewise from further off, and to three digits, which is enough for a resample."""
+    moves, axes = np.zeros(count), np.eye(count)
+    here = cost(moves)
+    for _ in range(12):
+        if (slopes := _slopes(cost, moves, axes, here)) is None:
+            return None
+        bends, directions = np.linalg.eigh(slopes[1])
+        change = directions @ (slopes[0] @ directions / np.maximum(np.abs(bends), 1e-300)) * _STEP
+        change /= max(2 * np.abs(change).max(), 1)
+        if np.abs(change).max() < 3e-3:
+            return moves - change if math.isfinite(cost(moves - change)) else moves
+        while not (there := cost(moves - change)) < here:
+            change /= 2
+            if np.abs(change).max() < 1e-4:
+                return None
+        moves, here = moves - change, there
+    return None
+
+
+def _slopes(cost: Cost, moves: Floats, axes: Floats, here: float) -> tuple[Floats, Floats] | None:
+    """The gradient and the curvature, for one `_STEP`. None at an edge of what is allowed."""
+    steps = _STEP * axes
+    up, down = (np.array([cost(moves + sign * step) for step in steps]) for sign in (1, -1))
+    if not np.isfinite([here, *up, *down]).all():
+        return None
+    curvature = np.diag(up + down - 2 * here)
+    for i, j in itertools.combinations(range(len(axes)), 2):
+        both = cost(moves + steps[i] + steps[j])
+        curvature[i, j] = curvature[j, i] = both - up[i] - up[j] + here
+    return ((up - down) / 2, curvature) if np.isfinite(curvature).all() else None
