@@ -110,6 +110,8 @@ def plus_minus(value: float, margin: float) -> str:
     size = max(abs(value), margin)
     if not 1e-4 <= size < 1e9:
         return f"{value:.2e} ± {margin:.1e}"
+    if size >= 1e6 and margin >= 1e4:
+        return f"{value / 1e6:,.2f}M ± {margin / 1e6:,.2f}M"
     decimals = max(0, min(1 - math.floor(math.log10(margin)), 3 - math.floor(math.log10(size))))
     return f"{value:,.{decimals}f} ± {max(margin, 10**-decimals):,.{decimals}f}"
 
@@ -250,20 +252,13 @@ def is_unsettled(row: Row) -> bool:
 
 
 def is_set_aside(row: Row) -> bool:
-    """Whether its bids are no equilibrium though they were meant to be, or a log cannot vouch for
-    it: it hangs on bids never seen, or on a model that misses."""
-    if is_unsettled(row):
-        return True
-    if row["standing"] in (Standing.RECOVERED, Standing.HINDSIGHT):
-        return math.isnan(row.get("welfare_lift", 0.0))
-    return bool(row["standing"] == Standing.LOWER_BOUND)
+    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
+    return row.get("standing") == Standing.LOWER_BOUND or row.get("model_fits") is False
 
 
 def warning(row: Row) -> str:
-    if is_unsettled(row):
-        return "unsettled"
+    if row.get("model_fits") is False:
+        return "model does not fit"
     if row.get("standing") == Standing.LOWER_BOUND:
         return "upper bound" if "cost" in row else "lower bound"
-    if "standing" in row and is_set_aside(row):
-        return "model does not fit"
     return "not truthful" if is_gamed(row) else ""

@@ -77,7 +77,7 @@ def coming(plan: Replay, mechanism: Mechanism) -> list[float]:
 
 
 def with_log_columns(table: pd.DataFrame, tallies: Sequence[Tally]) -> pd.DataFrame:
-    table, row, upcoming = table.copy(), 0, []
+    table, row, upcoming, fitting = table.copy(), 0, [], []
     lifts, columns = list(table.filter(like="_lift").columns), list(table.columns)
     for point in (tally.point for tally in tallies):
         plan = point.plan
@@ -85,6 +85,7 @@ def with_log_columns(table: pd.DataFrame, tallies: Sequence[Tally]) -> pd.DataFr
         for mechanism in point.rows:
             by_segment = coming(plan, mechanism)
             upcoming.append(by_segment[0] if len(by_segment) == 1 else math.nan)
+            fitting.append(plan.book.fits or is_comparable(plan, mechanism))
             if rows.is_as_logged(plan.lots, mechanism):
                 table.loc[row, "policy"] = str(plan.lots.sold_by)
                 table.loc[row, "truthful"] = plan.lots.sold_by != "first-price"
@@ -101,7 +102,8 @@ def with_log_columns(table: pd.DataFrame, tallies: Sequence[Tally]) -> pd.DataFr
                 if not all(is_comparable(plan, each) for each in pair):
                     table.loc[row, list(table.filter(like=f"{measure}_ratio").columns)] = math.nan
             row += 1
-    if np.isnan(upcoming).all():
-        return table
-    columns.insert(columns.index("reserve") + 1, "next")
-    return table.assign(next=upcoming)[columns]
+    if not np.isnan(upcoming).all():
+        columns.insert(columns.index("reserve") + 1, "next")
+    if not all(fitting):
+        columns.append("model_fits")
+    return table.assign(next=upcoming, model_fits=pd.array(fitting, "boolean"))[columns]

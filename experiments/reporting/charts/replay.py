@@ -61,7 +61,7 @@ def _reserves(log: Record) -> Chart:
     measure, what = "revenue", "reserve"
     if log.get("lowest_wins"):
         measure, what, means = "cost", "ceiling", log["outlay"] - means
-    label = _in_units(what, log)
+    label = _in_units(f"new {what}" if log.get("has_floor") else what, log)
     if log.get("last_unsold") is not None:
         label += f", where going without costs {short(log['last_unsold'])}"
     peak = float(np.interp(best, reserves, means))
@@ -78,7 +78,7 @@ def _reserves(log: Record) -> Chart:
     return Chart(
         f"{measure.capitalize()} against every possible {what}",
         spanning(label, reserves, floor=0),
-        spanning(f"Mean {measure}", means, floor=0, pad=0.12),
+        spanning(f"Mean {measure}", means, floor=0 if measure == "revenue" else None, pad=0.12),
         [
             Line(reserves, means, _CURVE),
             Dots([best], [peak], _BEST),

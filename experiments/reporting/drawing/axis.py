@@ -54,6 +54,9 @@ class Axis(NamedTuple):
         value = 0.0 if not self.log and abs(value) < 1e-9 * abs(self.end - self.start) else value
         if self.percent:
             text = f"{100 * value:+,.8g}%" if value else "0%"
+        elif value and 1e7 <= (top := max(abs(self.start), abs(self.end))) < 1e15 and not self.log:
+            unit, name = (1e6, "M") if top < 1e9 else (1e9, "B") if top < 1e12 else (1e12, "T")
+            text = f"{value / unit:,.6g}{name}"
         else:
             text = f"{value:,.8g}" if abs(value) < 1e7 else f"{value:.6g}"
         return text.replace("-", "−")

@@ -151,6 +151,7 @@ def test_a_ring_fails_the_check_and_no_lift_between_formats_is_claimed():
     mechanisms = (*both_formats(0.8), {"policy": "fixed-price", "price": 1})
     results = replay(log_of(bids, sold_by="first-price"), *mechanisms)
     assert "does not fit" in said(results)["Model"]
+    assert "vcg (benchmark; model does not fit)" in results._repr_html_()
     assert list(results.table.revenue_lift.notna()) == [True, False, False, True, False, True]
     assert [row["mechanism"] for row in Digest(results).ranking if row["rank"]][-1] == "as-logged"
 
