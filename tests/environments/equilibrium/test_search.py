@@ -176,6 +176,8 @@ def test_bidders_are_alike_only_if_all_treats_them_alike(constraint, keys, kinds
         ({"bidders": {"shading": [1, 0.5]}}, (1 / 6 - 0) / (13 / 24)),
         # Half the time it is alone. A value v gains (1 + b)(v - b) / 2 at most with b = 0.
         ({"bidders": {"shading": 1, "participation": 0.5}}, (1 / 8) / (5 / 12)),
+        # Only the higher value is heard, which it is with chance v. It then does best to bid 0.
+        ({"bidders": {"shading": 1}, "arrivals": {"order": "decreasing", "horizon": 0.5}}, 1 / 2),
         # The best bid is 2v/3, and a sure (2v/3)² v/3 is worth as much.
         ({"bidders": {"shading": 1, "risk_aversion": 0.5}}, (1 / 27) / (2 / 3)),
     ],
@@ -183,6 +185,20 @@ def test_bidders_are_alike_only_if_all_treats_them_alike(constraint, keys, kinds
 def test_the_regret_of_given_bids(keys, regret):
     [mechanism] = point_of(item(2), mechanisms=[FIRST], **keys).mechanisms
     assert mechanism.assessment.regret == pytest.approx(regret, rel=0.02)
+
+
+def test_a_sweep_gives_each_risk_aversion_its_own_regret():
+    study = {"constraint": item(2), "values": "uniform", "benchmarks": [], "trials": 2}
+    sweep = {"bidders.risk_aversion": [0, 0.5]}
+    table = run(study, mechanisms=[FIRST], bidders={"bidding": "truthful"}, sweep=sweep).table
+    assert list(table.regret) == pytest.approx([1 / 8, 1 / 18], rel=0.02)
+
+
+def test_other_values_as_in_a_resample_get_an_equilibrium_of_their_own():
+    [mechanism] = point_of(item(2), mechanisms=[ALL_PAY]).mechanisms
+    doubled = point_of(item(2), values=stats.uniform(0, 2), mechanisms=[])
+    other = mechanism.for_bidders(doubled.constraint, doubled.source)
+    assert bids_of(other.equilibrium, 2 * VALUES) == pytest.approx(VALUES**2, abs=0.02)
 
 
 def test_workers_engines_and_trace_share_one_solve_for_each_game(monkeypatch):

@@ -25,7 +25,13 @@ def largest(constraint, samples, rng):
     ],
 )
 @pytest.mark.parametrize(
-    "arrivals", [{}, {"order": "random"}, {"rate": 1, "horizon": 4, "patience": 2.5}]
+    "arrivals",
+    [
+        {},
+        {"order": "random"},
+        {"rate": 1, "horizon": 4, "patience": 2.5},
+        {"order": "random", "rate": 1, "patience": 1.5},
+    ],
 )
 def test_given_bids_settle_as_a_run_whose_bidders_make_them(entry, arrivals):
     entries = [entry | {"bidding": {"shading": FACTORS}}, entry | {"bidding": {"python": min}}]
