@@ -9,7 +9,7 @@ from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user, name_of
 from agents.support.user_code import UserCode, unbound
 from auctions.batch.sales import Shares
-from auctions.posted.user.base import two_answers
+from auctions.posted.user.base import as_numbers, two_answers
 from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
 from auctions.rules.knowledge import ONE_SAMPLE
@@ -110,11 +110,8 @@ class UserRule(SealedRule):
     def _as_array(
         self, returned: object, what: str, shape: tuple[int, ...], evidence: Evidence
     ) -> Floats:
-        try:
-            array = np.asarray(returned)
-        except ValueError:  # rows of unequal lengths
-            array = np.array(None)
-        if array.dtype.kind not in "fiub" or np.ma.is_masked(returned):
+        array = as_numbers(returned, "fiub")
+        if array is None:
             raise UserCodeError(
                 f"{self.name} must return its {what} as an array of numbers, but for "
                 f"{evidence.name_of_trials()} it returned {str(returned)[:60]!r}."

@@ -1,6 +1,10 @@
 """What the user's functions and classes share."""
 
 import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from agents.support.errors import UserCodeError, checked_amount, name_of
 from agents.support.user_code import UserCode
@@ -29,6 +33,15 @@ def two_answers(name: str) -> UserCodeError:
         f"{name} gave two answers for one auction. Your Python must draw only from its `rng`, "
         "and keep nothing from one auction to the next."
     )
+
+
+def as_numbers(returned: object, kinds: str) -> NDArray[Any] | None:
+    """The user's array, unless it has gaps or is not of one of NumPy's `kinds`."""
+    try:
+        array = np.asarray(returned)
+    except ValueError:  # rows of unequal lengths
+        return None
+    return array if array.dtype.kind in kinds and not np.ma.is_masked(returned) else None
 
 
 def checked_price(price: object, source: str) -> float:

@@ -10,7 +10,7 @@ from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user
 from agents.support.user_code import UserCode, unbound
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.posted.user.base import UserPolicy, two_answers
+from auctions.posted.user.base import UserPolicy, as_numbers, two_answers
 from auctions.rules.evidence import Evidence
 from auctions.rules.rule import Setting
 
@@ -77,11 +77,8 @@ class VectorizedPolicy(UserPolicy, FixedPolicy):
     def _ask(self, samples: Floats, rng: np.random.Generator) -> Floats:
         returned = call_user(self._code, self.constraint, samples.copy(), rng)
         trials, bidders = samples.shape
-        try:
-            price = np.asarray(returned)
-        except ValueError:  # rows of unequal lengths
-            price = np.array(None)
-        if price.dtype.kind not in "fiu" or np.ma.is_masked(returned):
+        price = as_numbers(returned, "fiu")
+        if price is None:
             raise UserCodeError(
                 f"{self.name} must return an array of numbers, with inf for no offer, "
                 f"but it returned {str(returned)[:60]!r}."
