@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from agents.support.errors import counted
 from auctions.rules.proofs import Standing
+from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from experiments.reporting import wording
@@ -96,7 +97,8 @@ def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
             )
         if any(row["standing"] == Standing.UNPROVED for row in own):
             unproved.append(name)
-        reacts = name in learning or _known(own, "regret")
+        solved = any(row.get("bidding") in (Play.POOLED, Play.UNSETTLED) for row in own)
+        reacts = name in learning or solved or _known(own, "regret")
         if any(map(wording.is_gamed, own)) and not reacts:
             exploitable.append(name)
     if exploitable:

@@ -58,6 +58,7 @@ def test_on_a_log_the_doubt_about_first_price_stands_in_the_answer(auctions):
     output = said(auctions("run", "study.toml", "--out", "out", "--workers", 1))
     assert "first-price (not truthful; bids in doubt) earned most" in output
     assert "pooled bids, which is not the market that was run" in answer(load("out"))
+    assert "do not exploit" not in output
     assert "regret" not in load("out").table
 
 
