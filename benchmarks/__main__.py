@@ -8,14 +8,14 @@ from benchmarks.growth import growth, memory, scaling
 from benchmarks.logs import logs
 from benchmarks.markets import learners, markets
 from benchmarks.mechanisms import mechanisms, own_policies, refresh
-from benchmarks.options import distributions, engines, workers
+from benchmarks.options import distributions, engines, queues, workers
 from benchmarks.peers import assignment, graphs, one_item, vcg
 
 GROUPS = (
     *(vcg, one_item, graphs, assignment),
     *(own_policies, mechanisms, refresh, logs),
     *(sealed_rules, equilibria),
-    *(distributions, engines, workers),
+    *(distributions, engines, queues, workers),
     *(markets, learners),
     *(scaling, growth, memory),
     startup,

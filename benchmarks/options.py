@@ -15,7 +15,7 @@ def distributions() -> Iterator[Row]:
         "Empirical values, 5,000 bids": observed,
         "Density-only values": {"python": lambda x: 2 * x, "form": "density", "support": [0, 1]},
     }
-    jobs = [study(ONE_ITEM, 300_000, values=values) for values in cases.values()]
+    jobs = [study(ONE_ITEM, 300_000, values=values, resamples=0) for values in cases.values()]
     uniform, *others = best_seconds(study(ONE_ITEM, 300_000), *jobs)
     for name, ours, target in zip(cases, others, (4, 2, 4), strict=True):
         yield within(
@@ -29,6 +29,21 @@ def engines() -> Iterator[Row]:
     yield faster(
         "Batch engine, 3 units, 10 bidders", "our SimPy engine", ours / 1e6, theirs / 2e3, 100
     )
+
+
+def queues() -> Iterator[Row]:
+    """Every buyer's arrival, service and patience is drawn."""
+    units, drawn = {"kind": "uniform", "bidders": 10, "rank": 3}, {"distribution": "expon"}
+    for name, constraint, mechanism, trials in (
+        ("posted prices, 3 units, 10 bidders", units, {}, 1_000_000),
+        ("posted prices, one item, 100 bidders", ONE_ITEM, {}, 100_000),
+        ("sealed bids, one item, 100 bidders", ONE_ITEM, {"policy": "second-price"}, 100_000),
+    ):
+        queue = {"rate": 2, "service_time": drawn, "patience": drawn}
+        queue["horizon"] = 0.45 * constraint["bidders"]
+        jobs = [study(constraint, trials, mechanisms=[mechanism], arrivals=a) for a in (queue, {})]
+        ours, plain = best_seconds(*jobs, repeats=3)
+        yield within(f"A market with time, {name}", "no time", ours / trials, plain / trials, 10)
 
 
 def workers() -> Iterator[Row]:

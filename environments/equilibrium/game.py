@@ -9,6 +9,7 @@ from agents.bidding.tabulated import BidTable, Tabulated
 from environments.equilibrium.kinds import Kind, kinds_of
 from environments.equilibrium.payoffs import Types, values_inform
 from environments.mechanisms.base import Mechanism
+from environments.mechanisms.posted import PostedMechanism
 
 MOST_KINDS, LARGEST = 64, 4096
 """Every kind needs trials of its own, and a trial costs about as much as it has bidders. So the
@@ -61,4 +62,6 @@ class Game(NamedTuple):
 
 def size_of_a_trial(mechanism: Mechanism) -> int:
     bidders = mechanism.constraint.bidders
-    return bidders * _IN_PYTHON if mechanism.settles_in_python else bidders
+    # Seeded numbers need a queue to count as slow on either engine.
+    queues = isinstance(mechanism, PostedMechanism) and mechanism.conditions.timing is not None
+    return bidders * _IN_PYTHON if mechanism.settles_in_python or queues else bidders

@@ -57,8 +57,6 @@ class Conditions:
     @property
     def simpy_feature(self) -> str | None:
         """What here, if anything, the batch engine cannot do."""
-        if self.timing is not None:
-            return "time in [arrivals]"
         if callable(self.order):
             return "a Python order"
         return "a Python strategy" if self.strategy.respond is not None else None

@@ -11,7 +11,8 @@ from simpy.events import NORMAL, EventPriority
 from auctions.constraints.base import Constraint
 from auctions.offers.seller import Answer, Seller
 from auctions.offers.visits import Outcome, Visit, unserved
-from environments.market.timing import Timetable, with_grace
+from environments.market.queues import with_grace
+from environments.market.timing import Timetable
 
 Process = Generator[simpy.Event, object, None]
 Inside = Generator[simpy.Event, object, tuple[float, list[Visit]]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Flags, Floats, Ints
+from agents.support.compiled import Flags, Floats, Ints, kernel
 from agents.support.errors import UserCodeError, call_user, name_of
 from agents.support.user_code import UserCode, is_class
 from auctions.batch.draws import Draws
@@ -29,6 +29,27 @@ class Orders(NamedTuple):
     def complete(self, trial: int, buyers: int) -> list[int]:
         listed = self.buyers[trial, : self.length[trial]].tolist()
         return [*sorted(set(range(buyers)).difference(listed)), *listed]
+
+    def completed(self, buyers: int) -> "Orders":
+        """`complete` for every trial."""
+        everyone = _left_out_first(self.buyers, self.length, buyers)
+        return Orders(everyone, np.full(len(everyone), buyers, np.int64), self.exact)
+
+
+@kernel
+def _left_out_first(listed: Ints, length: Ints, buyers: int) -> Ints:
+    everyone, left_out = np.empty((len(listed), buyers), np.int64), np.empty(buyers, np.bool_)
+    for trial in range(len(listed)):
+        left_out[:] = True
+        for place in range(length[trial]):
+            everyone[trial, buyers - length[trial] + place] = listed[trial, place]
+            left_out[listed[trial, place]] = False
+        place = 0
+        for buyer in range(buyers):
+            if left_out[buyer]:
+                everyone[trial, place] = buyer
+                place += 1
+    return everyone
 
 
 class TrialView(NamedTuple):

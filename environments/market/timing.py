@@ -2,20 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.distributions.base import Distribution
-from agents.support.compiled import Flags, Floats
+from agents.support.compiled import Floats
 from auctions.batch.draws import Draws
-
-Time = TypeVar("Time", float, Floats)
-
-
-def with_grace(joined: Time, patience: Time) -> Time:
-    """A hair longer, so that 0.1 + 0.2 is still in time for 0.3."""
-    return patience + 1e-12 * (joined + patience)
+from environments.market.queues import Times, serve
 
 
 class Timetable(NamedTuple):
@@ -25,6 +19,13 @@ class Timetable(NamedTuple):
     service: list[float]
     patience: list[float]
     horizon: float
+
+    @classmethod
+    def of_trial(cls, times: Times, trial: int) -> "Timetable":
+        def row(array: Floats) -> list[float]:
+            return list(array[min(trial, len(array) - 1)].tolist())
+
+        return cls(row(times.arrival), row(times.service), row(times.patience), times.horizon)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,47 +44,24 @@ class Timing:
             return True
         if self.rate is not None or isinstance(self.patience, Distribution):
             return False
-        times = Timetables(
-            Timing(None, self.times, 0, self.patience, self.horizon), Draws(None, buyers, 0), buyers
-        )
-        return bool(times.heard(np.ones((1, buyers), np.bool_)).all())
+        fixed = Timing(None, self.times, 0, self.patience, self.horizon)
+        times = fixed.draw(Draws(None, buyers, 0), buyers)
+        everyone = np.ones((1, buyers), np.bool_)
+        return bool(serve(times, np.arange(buyers)[None, :], everyone, sealed=True).served.all())
 
-
-class Timetables:
-    """The timetables of a batch of trials. Every mechanism gets the same ones."""
-
-    def __init__(self, timing: Timing | None, draws: Draws, buyers: int) -> None:
-        timing = timing or Timing()
-        shape, kept_shape = (draws.size, buyers), (draws.trials, buyers)
+    def draw(self, draws: Draws, buyers: int) -> Times:
+        """The times of a batch of trials. Every mechanism gets the same ones."""
+        shape = (draws.size, buyers)
 
         def durations(purpose: str, given: float | Distribution) -> Floats:
             if isinstance(given, Distribution):
                 return given.draw(draws.stream(purpose), shape)[draws.kept]
-            return np.broadcast_to(float(given), kept_shape)
+            return np.full((1, buyers), float(given))
 
-        if timing.rate is not None:
-            gaps = draws.stream("arrivals").exponential(1 / timing.rate, shape)[draws.kept]
-            self._arrival = np.cumsum(gaps, axis=1)
+        if self.rate is not None:
+            gaps = draws.stream("arrivals").exponential(1 / self.rate, shape)[draws.kept]
+            arrival = np.cumsum(gaps, axis=1)
         else:
-            times = np.array(timing.times or range(buyers), float)
-            self._arrival = np.broadcast_to(times, kept_shape)
-        self._service = durations("service", timing.service_time)
-        self._patience = durations("patience", timing.patience)
-        self._horizon = timing.horizon
-
-    def heard(self, comes: Flags) -> Flags:
-        """By trial and place, who is still there when sealed bids are opened, as in SimPy."""
-        arrival, decided = self._arrival, np.array(self._horizon)
-        if self._horizon == math.inf:
-            decided = np.where(comes, arrival, 0.0).max(axis=1, keepdims=True)
-        leaves = arrival + with_grace(arrival, self._patience)
-        return np.asarray(comes & (arrival <= decided) & (leaves >= decided))
-
-    def __getitem__(self, trial: int) -> Timetable:
-        arrival, service, patience = self._arrival, self._service, self._patience
-        return Timetable(
-            arrival[trial].tolist(),
-            service[trial].tolist(),
-            patience[trial].tolist(),
-            self._horizon,
-        )
+            arrival = np.array([self.times or range(buyers)], float)
+        service = durations("service", self.service_time)
+        return Times(arrival, service, durations("patience", self.patience), float(self.horizon))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Flags, Floats
+from agents.support.compiled import Flags, Floats, Ints
 from agents.support.lazy import lazy
 from auctions.batch.draws import Draws
 from auctions.batch.sales import Deal, Deals, Shares, no_sales
@@ -15,7 +15,8 @@ from auctions.constraints.base import Constraint
 from auctions.offers.visits import Outcome, Visit
 from environments.market.conditions import Conditions
 from environments.market.floor import Stay
-from environments.market.timing import Timetables
+from environments.market.queues import Queueing, Service, Times, serve
+from environments.market.timing import Timetable, Timing
 
 _REPLAYED_TRIALS, _REPLAYED_BIDDERS = 3, 300
 
@@ -30,14 +31,6 @@ class Played(NamedTuple):
     sales: Deals
     exact: Flags | None = None
     queueing: Floats | None = None
-
-
-class Queueing(NamedTuple):
-    """Shares of all the buyers, and their waits added up and divided likewise."""
-
-    unserved: float
-    late: float
-    wait: float
 
 
 class Held(NamedTuple):
@@ -106,12 +99,18 @@ class Auction(ABC):
         replayed = range(self._replayed_trials if self.draws.opens_the_run else 0)
         for trial, held in enumerate(self.hold(replayed) if replayed else ()):
             if held.deals != (charged := played.sales.deals(trial)):
-                raise EngineMismatchError(
-                    f"The engines disagree on trial {trial} of {self.name} with seed "
-                    f"{self.draws.seed}: the batch engine charged {charged} and SimPy "
-                    f"{held.deals}. This is a bug in prophet-auctions; please report it."
-                )
+                raise self._mismatch(trial, f"charged {charged} and SimPy {held.deals}")
+            if played.queueing is not None:
+                found, expected = Queueing(*played.queueing[trial].tolist()), _queueing(held.stays)
+                if not all(map(math.isclose, found, expected)):
+                    raise self._mismatch(trial, f"found {found} and SimPy {expected}")
         return played
+
+    def _mismatch(self, trial: int, difference: str) -> EngineMismatchError:
+        return EngineMismatchError(
+            f"The engines disagree on trial {trial} of {self.name} with seed {self.draws.seed}: "
+            f"the batch engine {difference}. This is a bug in prophet-auctions; please report it."
+        )
 
     @property
     def _replayed_trials(self) -> int:
@@ -128,9 +127,21 @@ class Auction(ABC):
         present = self.draws.present
         return set() if present is None else set(np.flatnonzero(~present[trial]).tolist())
 
+    def _service(self, orders: Ints, *, sealed: bool) -> Service:
+        """What time does to these orders, with `served` by trial and bidder."""
+        comes, buyer_of = np.ones(orders.shape, np.bool_), self.constraint.buyer_of
+        if self.draws.present is not None:
+            trials, absent = np.nonzero(~self.draws.present)
+            comes[trials, buyer_of[absent]] = False
+        served, queueing = serve(self._times, orders, comes, sealed=sealed)
+        return Service(served.take(buyer_of, axis=1), queueing)
+
+    def _timetable(self, trial: int) -> Timetable:
+        return Timetable.of_trial(self._times, trial)
+
     @lazy
-    def _times(self) -> Timetables:
-        return Timetables(self.conditions.timing, self.draws, self.constraint.buyers)
+    def _times(self) -> Times:
+        return (self.conditions.timing or Timing()).draw(self.draws, self.constraint.buyers)
 
 
 def _enter(held: Held, sales: Deals, trial: int) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from agents.bidding.strategy import TRUTHFUL
 from agents.support.compiled import Floats
 from agents.support.lazy import lazy
-from auctions.batch.draws import Draws
-from auctions.batch.sales import Deals
+from auctions.batch.draws import NO_BID, Draws
+from auctions.batch.sales import Deals, Sales
 from auctions.offers.seller import Answer, Seller
 from auctions.offers.visits import Outcome, Visit
 from auctions.posted.base import Policy, PythonPolicy
@@ -56,12 +56,13 @@ class PostedAuction(Auction):
         self._pricing = pricing_of(self.policy, Evidence(draws, self.policy))
 
     def play_in_batch(self) -> Played:
-        assert isinstance(self._pricing, CompiledPricing)
-        sales = self._pricing.sell(self.bids, self._orders)
-        if self.policy.runs_user_code and not self._pricing.keeps_to_the_constraint:
-            for trial in range(self.draws.trials):
-                safeguards.require_feasible(self.name, self.constraint, sales.of_trial(trial))
-        return Played(sales, self._orders.exact)
+        if self.conditions.timing is None:
+            return Played(self._sell(self.bids, self._orders), self._orders.exact)
+        orders = self._orders.completed(self.constraint.buyers)
+        served, queueing = self._service(orders.buyers, sealed=False)
+        bids = self.bids._replace(bid=np.where(served, self.bids.bid, NO_BID))
+        # The adversary plans as if everyone will be served, so no order is provably worst.
+        return Played(self._sell(bids, orders), np.zeros(self.draws.trials, np.bool_), queueing)
 
     def settle(self) -> Deals:
         return (self.play_in_batch() if self._engine == "batch" else self.play_in_simpy()).sales
@@ -88,11 +89,18 @@ class PostedAuction(Auction):
     def _replayed_trials(self) -> int:
         return 0 if self._pricing.is_slow_in_simpy else super()._replayed_trials
 
+    def _sell(self, bids: Bids, orders: Orders) -> Sales:
+        assert isinstance(self._pricing, CompiledPricing)
+        sales = self._pricing.sell(bids, orders)
+        if self.policy.runs_user_code and not self._pricing.keeps_to_the_constraint:
+            for trial in range(self.draws.trials):
+                safeguards.require_feasible(self.name, self.constraint, sales.of_trial(trial))
+        return sales
+
     def _hold(self, trial: int) -> Held:
         next_buyer, exact = self._arrivals(trial)
         stall = (self.seller(trial), self._answer(trial))
-        market = PostedMarket(self.constraint, self._times[trial], self._absent(trial), *stall)
-        # The adversary plans as if everyone will be served.
+        market = PostedMarket(self.constraint, self._timetable(trial), self._absent(trial), *stall)
         return Held(market.run(next_buyer), exact and self.conditions.timing is None)
 
     def _inspect(self, trial: int, held: Held) -> None:

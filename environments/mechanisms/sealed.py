@@ -18,6 +18,7 @@ from auctions.rules.reserves import NO_RESERVE
 from auctions.sealed.base import SealedRule
 from environments.market.floor import NextBuyer, SealedMarket, Stay
 from environments.market.orders import Orders, in_sequence, simple_orders, trial_view, user_order
+from environments.market.queues import Service, lowest_heard
 from environments.mechanisms.auction import Auction, Held, Played
 from environments.mechanisms.base import Kind, Mechanism
 from environments.mechanisms.safeguards import require_feasible_shares
@@ -52,7 +53,10 @@ class SealedAuction(Auction):
         self.reserves = mechanism.reserve.levels(draws)
 
     def play_in_batch(self) -> Played:
-        return Played(self._sell_among(self._ranking))
+        if self.conditions.timing is None:
+            return Played(self._sell_among(self._ranking))
+        heard, queueing = self._hearing()
+        return Played(self._sell_among(np.where(heard, self._ranking, NO_BID)), None, queueing)
 
     def settle(self) -> Deals:
         if self.conditions.timing is None:
@@ -126,20 +130,16 @@ class SealedAuction(Auction):
             for trial in range(draws.trials):
                 self._gather(trial, bids[trial])
             return bids >= 0
-        buyer_of, buyers = self.constraint.buyer_of, self._orders.buyers
+        return self._hearing().served
+
+    def _hearing(self) -> Service:
+        orders = self._orders.buyers
         if self.conditions.almighty:
-            places = np.argsort(~self._times.heard(np.ones(buyers.shape, np.bool_)), kind="stable")
-            buyers = np.take_along_axis(buyers, np.argsort(places), axis=1)
-        comes = np.ones(buyers.shape, np.bool_)
-        if draws.present is not None:
-            comes[:, buyer_of] = draws.present
-        heard = np.empty(buyers.shape, np.bool_)
-        by_place = self._times.heard(np.take_along_axis(comes, buyers, axis=1))
-        np.put_along_axis(heard, buyers, by_place, axis=1)
-        return heard[:, buyer_of]
+            orders = lowest_heard(self._times, orders)
+        return self._service(orders, sealed=True)
 
     def _gather(self, trial: int, heard: Floats) -> list[Stay]:
-        market = SealedMarket(self.constraint, self._times[trial], self._absent(trial))
+        market = SealedMarket(self.constraint, self._timetable(trial), self._absent(trial))
         stays, strategy = market.run(self._arrivals(trial)), self.conditions.strategy
         planned, reserves = self.bids[trial].tolist(), self._reserves(trial).tolist()
         for stay in stays:
@@ -175,7 +175,8 @@ class SealedAuction(Auction):
 
     def _lowest_heard(self, trial: int, rising: list[int]) -> list[int]:
         """The lowest buyers get the places that are heard. That is likely, not proved, worst."""
-        stays = SealedMarket(self.constraint, self._times[trial], set()).run(in_sequence(rising))
+        market = SealedMarket(self.constraint, self._timetable(trial), set())
+        stays = market.run(in_sequence(rising))
         places = sorted(range(len(stays)), key=lambda place: bool(stays[place].visits))
         return [buyer for _, buyer in sorted(zip(places, rising, strict=True))]
 

@@ -10,7 +10,8 @@ from agents.sources.population import Population
 from agents.support.compiled import Floats
 from auctions.batch.draws import Draws
 from auctions.constraints.base import Constraint
-from environments.mechanisms.auction import Played, Queueing
+from environments.market.queues import Queueing
+from environments.mechanisms.auction import Played
 from environments.mechanisms.base import Mechanism
 
 SHARES = 1 + len(Queueing._fields)

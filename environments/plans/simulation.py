@@ -60,7 +60,9 @@ class Simulation:
         totals = np.zeros((len(mechanisms), 3))
         for row, mechanism in enumerate(mechanisms):
             ready = mechanism.for_bidders(self.constraint, source)
-            trials = self._trials_in_a_resample(count, slow=mechanism.holds_the_gil)
+            # Seeded numbers need a market with time to count as slow on either engine.
+            slow = mechanism.holds_the_gil or mechanism.conditions.timing is not None
+            trials = self._trials_in_a_resample(count, slow=slow)
             for part, start in enumerate(range(0, trials, self._cuts.largest)):
                 size = min(self._cuts.largest, trials - start)
                 # Chunk 0 would repeat the checks that open a run.

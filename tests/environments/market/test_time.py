@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from experiments import InputError, run, trace
+from experiments import run, trace
 
 EXPON = {"distribution": "expon"}
 
@@ -70,8 +70,6 @@ def test_benchmarks_see_everyone_and_no_guarantee_is_shown():
     assert table.welfare[1] == 3
     assert table.exact_order_share[0] == 0
     assert table.welfare_guarantee.isna().all()
-    with pytest.raises(InputError, match="batch engine cannot run time"):
-        run(three(rate=1), engine="batch")
 
 
 def test_decimal_times_and_the_wait_of_those_who_came_in_time():
