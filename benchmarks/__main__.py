@@ -5,7 +5,7 @@ import sys
 from benchmarks.bidding import equilibria, sealed_rules
 from benchmarks.commands import startup
 from benchmarks.growth import growth, memory, scaling
-from benchmarks.logs import logs
+from benchmarks.logs import logs, short_logs
 from benchmarks.markets import learners, markets
 from benchmarks.mechanisms import mechanisms, own_policies, refresh
 from benchmarks.options import distributions, engines, queues, workers
@@ -13,7 +13,7 @@ from benchmarks.peers import assignment, graphs, one_item, vcg
 
 GROUPS = (
     *(vcg, one_item, graphs, assignment),
-    *(own_policies, mechanisms, refresh, logs),
+    *(own_policies, mechanisms, refresh, logs, short_logs),
     *(sealed_rules, equilibria),
     *(distributions, engines, queues, workers),
     *(markets, learners),

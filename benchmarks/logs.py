@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,18 @@ def _read_and_sort(path: Path) -> object:
     """Each auction's highest bids, which is the least that a replay needs."""
     ranked = pd.read_csv(path).sort_values("bid", ascending=False)
     return ranked.groupby("auction").head(2)
+
+
+def short_logs() -> Iterator[Row]:
+    """Up to 2,000 auctions, each has a history of its own. With equal turnouts that costs most."""
+    rng, jobs = np.random.default_rng(0), []
+    for auctions in (2000, 2001):
+        bids = np.round(rng.lognormal(4, 0.5, 5 * auctions), 2)
+        frame = pd.DataFrame({"auction": np.repeat(np.arange(auctions), 5), "bid": bids})
+        log = {"file": frame, "auction": "auction", "bid": "bid"}
+        jobs.append(partial(run, log=log, workers=1, progress=False))
+    short, longer = best_seconds(*jobs)
+    yield within("A log of 2,000 auctions of 5 bids", "2,001 auctions", short, longer, 10)
 
 
 def logs() -> Iterator[Row]:

@@ -42,6 +42,7 @@ def run_tasks(job: Work, tasks: Sequence[Any]) -> Finished:
     started = time.perf_counter()
     if isinstance(job, MarketJob):
         return [play_stint(job, stint) for stint in tasks], time.perf_counter() - started
+    job = job.playing_ahead(tasks)
     return [simulate(job, chunk) for chunk in tasks], time.perf_counter() - started
 
 

@@ -61,7 +61,7 @@ class Chunk:
         )
         empty = self._sizes[auctions] == 0
         shares[:, 0] = np.count_nonzero(empty) * self.passes  # with nobody, any order is worst
-        for alike in self._alike(mechanisms):
+        for alike in self.alike(mechanisms):
             for batch in self.batches([mechanisms[row] for row in alike]):
                 places, trials = (
                     np.searchsorted(auctions, batch.auctions),
@@ -89,6 +89,21 @@ class Chunk:
     def batches(self, mechanisms: Sequence[Mechanism], only: int | None = None) -> Iterator[Batch]:
         """For mechanisms that are played alike."""
         learns, seated = self._way(mechanisms[0]) if mechanisms else (False, False)
+        return self._batches(mechanisms, only, learns=learns, seated=seated)
+
+    def only_sitting(self, mechanism: Mechanism) -> Sitting:
+        """Where this mechanism would play, in a chunk that makes a single batch."""
+        learns, seated = self._way(mechanism)
+        [batch] = self._batches([], None, learns=learns, seated=seated)
+        return batch.sitting
+
+    @property
+    def bids(self) -> int:
+        return int(self._sizes[self.auctions].sum())
+
+    def _batches(
+        self, mechanisms: Sequence[Mechanism], only: int | None, *, learns: bool, seated: bool
+    ) -> Iterator[Batch]:
         for place, step in enumerate(
             self.steps if learns else [self.steps[0]._replace(auctions=self.auctions)]
         ):
@@ -168,7 +183,7 @@ class Chunk:
             numbers = len(members) * passes * int(self._sizes[group[members[0]]])
             yield from np.array_split(members, min(1 + numbers // (8 * _NUMBERS), len(members)))
 
-    def _alike(self, mechanisms: Sequence[Mechanism]) -> list[list[int]]:
+    def alike(self, mechanisms: Sequence[Mechanism]) -> list[list[int]]:
         ways: dict[tuple[bool, bool], list[int]] = {}
         for row, mechanism in enumerate(mechanisms):
             ways.setdefault(self._way(mechanism), []).append(row)

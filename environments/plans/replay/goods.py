@@ -1,5 +1,6 @@
 """What each auction of a log sells, however many bidders it has."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from auctions.constraints.base import Constraint
@@ -14,9 +15,7 @@ class Goods(NamedTuple):
     clicks: tuple[float, ...] = ()
 
     def among(self, bidders: int) -> Constraint:
-        if self.clicks:
-            return Positions(bidders, self.clicks)
-        return SingleItem(bidders) if self.units is None else Uniform(bidders, self.units)
+        return _constraint(self, bidders)
 
     @property
     def layers(self) -> dict[int, float]:
@@ -25,3 +24,10 @@ class Goods(NamedTuple):
             return {self.units or 1: 1.0}
         slots = Positions(len(self.clicks), self.clicks)
         return {layer.most_winners: drop for drop, layer in slots.layers()}
+
+
+@lru_cache(maxsize=256)
+def _constraint(goods: Goods, bidders: int) -> Constraint:
+    if goods.clicks:
+        return Positions(bidders, goods.clicks)
+    return SingleItem(bidders) if goods.units is None else Uniform(bidders, goods.units)

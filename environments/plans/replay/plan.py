@@ -12,7 +12,7 @@ from agents.sources.base import Source
 from agents.sources.logged import History, Log
 from agents.sources.population import Population
 from agents.support.compiled import Floats, Ints
-from agents.support.errors import counted
+from agents.support.errors import InputError, counted
 from auctions.batch.draws import stream
 from auctions.constraints.base import Constraint
 from environments.mechanisms.base import Mechanism
@@ -22,6 +22,7 @@ from environments.plans.replay.book import Book
 from environments.plans.replay.calendar import Calendar
 from environments.plans.replay.lots import Lots
 from environments.plans.replay.sitting import Playing
+from environments.plans.replay.stacks import Stacked, measure_in_stacks
 
 _TRIALS_IN_A_RESAMPLE = 2000
 
@@ -104,6 +105,16 @@ class Replay:
 
     def measure(self, chunk: int, mechanisms: Sequence[Mechanism]) -> Iterator[Measured]:
         yield from self._chunk(chunk).measure(mechanisms)
+
+    def measure_together(self, chunks: Sequence[int], mechanisms: Sequence[Mechanism]) -> Stacked:
+        """What `measure` would give, for whichever of these chunks and rows are quicker so."""
+        if not self.lots.are_plain or self.calendar.longest_chunk > 1:
+            return {}
+        later = (self._chunk(chunk) for chunk in chunks if chunk)  # the first has its own checks
+        try:
+            return measure_in_stacks(later, mechanisms)
+        except InputError:  # `measure` will meet it again, and name the auction
+            return {}
 
     def resample(self, number: int, count: int, mechanisms: Sequence[Mechanism]) -> Floats:
         """Values are recovered again, and each auction counts as often as it came up."""

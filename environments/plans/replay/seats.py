@@ -60,6 +60,12 @@ class Seated(Draws):
             return super().numbers(purpose)
         return self.by_arrival(self.seats.numbers(purpose))
 
+    def stream(self, purpose: str, *numbers: int) -> np.random.Generator:
+        return self.seats.stream(purpose, *numbers)
+
+    def uniforms(self, purpose: str, columns: int) -> Floats:
+        return self.seats.uniforms(purpose, columns)
+
     def by_arrival(self, by_seat: Floats) -> Floats:
         return np.take(by_seat, np.arange(self.bidders) % self.seats.bidders, axis=1)
 

@@ -87,14 +87,23 @@ class Sitting:
             mechanism = dataclasses.replace(mechanism, rule=_PricesByLot(rule, prices))
         return mechanism
 
+    @property
+    def seats(self) -> Draws:
+        """The draws that the seller prepares for."""
+        return self.draws.seats if isinstance(self.draws, Seated) else self.draws
+
+    def reserves(self, mechanism: Mechanism) -> Floats:
+        """By trial and bidder, with a single row or column where all are alike."""
+        levels = self._levels(mechanism)
+        return mechanism.reserve.levels(self.draws) if levels is None else levels
+
     def _levels(self, mechanism: Mechanism) -> Floats | None:
         """None if its reserve can stay as it is."""
         lots, reserve, auctions = self._lots, mechanism.reserve, self.auctions
         if reserve.is_random:
-            seats = self.draws.seats if isinstance(self.draws, Seated) else self.draws
             if not isinstance(reserve, Empirical):
                 return None
-            levels = reserve.above(seats, lots.kept[auctions])
+            levels = reserve.above(self.seats, lots.kept[auctions])
             return self.draws.by_arrival(levels) if isinstance(self.draws, Seated) else levels
         if lots.are_plain and not isinstance(reserve, InForce):
             return None
