@@ -190,3 +190,10 @@ def test_a_bad_draft_still_has_a_form_by_which_to_mend_it():
         Question(draft)
     assert controls_of(form_of(draft))["constraint.rank"].value == "-1"
     assert Question(moved(draft, "constraint.rank", "2")).point.constraint.rank == 2
+
+
+def test_removing_a_later_mechanism_leaves_the_baseline_and_the_curves_alone():
+    draft = after({"@add": "", "@baseline": "@1"}).draft
+    for name, typed in (("@add", ""), ("@along", "mechanisms.1.reserve"), ("@remove.2", "")):
+        draft = moved(draft, name, typed)
+    assert (draft.baseline, draft.along) == (1, "mechanisms.1.reserve")

@@ -320,3 +320,31 @@ def test_a_report_that_nobody_waits_for_is_given_up(explorer, client, endless_ru
     assert endless_run.started.wait(60)
     connection.close()
     assert endless_run.cancelled.wait(30)
+
+
+def test_an_auction_keeps_its_axes_as_bidders_arrive(client):
+    client.move(FEW | {"arrivals.order": "increasing"})
+    pages = [json.load(client.send("/auction", step=step))["html"] for step in (0, 1, 10)]
+    first, second, last = (set(re.findall("<text.*", html)) for html in pages)
+    assert first < second < last
+
+
+def test_an_edited_input_is_not_answered_from_memory(folder):
+    Path("mine.toml").write_text(
+        'trials = 10\nresamples = 0\nconstraint = {kind = "single-item", bidders = 2}\n'
+        'values = {file = "a.csv"}\nmechanisms = []\n'
+    )
+    Path("a.csv").write_text("bid\n5\n5\n")
+    with serving("mine.toml") as explorer:
+        client = Client(explorer.address)
+        for bid in (5, 7):
+            Path("a.csv").write_text(f"bid\n{bid}\n{bid}\n")
+            shown = all_of(client.move({"@along": "@none"}), "answer")[-1]
+            assert float(ranking_in(shown["details"])[0]["Revenue"].split()[0]) == bid
+
+
+def test_only_the_last_five_dropped_files_are_kept(explorer, client):
+    for number in range(7):
+        assert client.drop(f"{number}.csv", bids_file())["status"] == 200
+    kept = sorted(path.name for path in explorer.session.store.glob("*/*"))
+    assert kept == ["2.csv", "3.csv", "4.csv", "5.csv", "6.csv"]
