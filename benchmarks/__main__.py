@@ -4,6 +4,7 @@ import sys
 
 from benchmarks.bidding import equilibria, sealed_rules
 from benchmarks.commands import startup
+from benchmarks.explorer import explorer
 from benchmarks.growth import growth, memory, scaling
 from benchmarks.logs import logs, short_logs
 from benchmarks.markets import learners, markets
@@ -18,7 +19,7 @@ GROUPS = (
     *(distributions, engines, queues, workers),
     *(markets, learners),
     *(scaling, growth, memory),
-    startup,
+    *(startup, explorer),
 )
 MET = {True: "yes", False: "**no**", None: ""}
 
