@@ -154,7 +154,8 @@ class Draws:
 
     def known(self, needed: str) -> Source:
         if self.source is None:
-            listed = f", or give draw.{needed}" * (needed in ("values", "samples", "reserves"))
+            can_be_listed = needed in ("values", "samples", "reserves")
+            listed = f", or give draw.{needed}" if can_be_listed else ""
             raise InputError(f"the {needed} are needed: add [values]{listed}.")
         return self.source
 

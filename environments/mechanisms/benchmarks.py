@@ -98,11 +98,14 @@ class Benchmark(SealedMechanism):
     def guarantee(self) -> Guarantee:
         """It has no bound. Its caveats say where it is not quite the best."""
         assert self.source is not None
-        caveats = [_HINDSIGHT] * self.yardstick.in_hindsight
-        caveats += [_PAIRS] * (self.constraint.has_menus and not self.rule.pays_for_whole_buyers)
+        caveats = [_HINDSIGHT] if self.yardstick.in_hindsight else []
+        if self.constraint.has_menus and not self.rule.pays_for_whole_buyers:
+            caveats.append(_PAIRS)
         if self.rule.knows.distributions:
-            caveats += [_CORRELATED] * (not self.source.independent)
-            caveats += [_ESTIMATED] * self.source.truth.estimated
+            if not self.source.independent:
+                caveats.append(_CORRELATED)
+            if self.source.truth.estimated:
+                caveats.append(_ESTIMATED)
         return Guarantee(caveats=tuple(caveats))
 
     def _known(self, source: Source) -> Population:

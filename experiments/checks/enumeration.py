@@ -88,13 +88,13 @@ class Enumeration:
             self.most_cases = max(1, self.most_cases // self.orders)
         log_coins = sum(coins.log_outcomes for coins in policy.coins)
         if bidders * math.log(2) + log_coins > math.log(self.most_cases) + 1e-9:
-            coins = f" times about 10^{log_coins / math.log(10):.1f} coin outcomes" * (
-                log_coins > 0
-            )
+            coins = ""
+            if log_coins > 0:
+                coins = f" times about 10^{log_coins / math.log(10):.1f} coin outcomes"
             raise InputError(
                 f"{policy.name} on {bidders:,} bidders has 2^{bidders} cases{coins}, and at most "
                 f"{self.most_cases:,} can be enumerated. Use fewer bidders, "
-                f"{'a fixed `draw.order`, ' * (self.orders > 1)}or `run`."
+                f"{'a fixed `draw.order`, ' if self.orders > 1 else ''}or `run`."
             )
         outcomes = list(itertools.product(*(coins.outcomes() for coins in policy.coins)))
         chances = [math.prod((chance for _, chance in each), start=1) for each in outcomes]

@@ -56,8 +56,9 @@ def certify(study: StudyFile) -> None:
         loaded = load_study(study)
         print_certificates(console, certifying.certify(loaded))
         draw = loaded.points[0].draw
-        drawn = draw.values is None or draw.samples is None
-        notices = ["[draw] does not give both lists, so numbers were drawn from [values]."] * drawn
+        notices = []
+        if draw.values is None or draw.samples is None:
+            notices.append("[draw] does not give both lists, so numbers were drawn from [values].")
         print_notices(console, notices + first_point_notice(loaded))
 
 

@@ -43,7 +43,7 @@ def fit_figure(comparison: Comparison) -> Figure:
         line = {"color": colour, "linestyle": dashes, "linewidth": 1.4}
         above = data.row_survival(fit.seen_above(grid))
         histogram.plot((grid[1:] + grid[:-1]) / 2, -np.diff(above) / np.diff(grid), **line)
-        cdf.plot(grid, 1 - above, label=fit.family + " (chosen)" * chosen, **line)
+        cdf.plot(grid, 1 - above, label=f"{fit.family} (chosen)" if chosen else fit.family, **line)
         revenue.plot(prices, prices * fit.above(prices), **line)
         if made is not None and made.monopoly_price <= prices[-1]:
             price = np.array([np.nextafter(made.monopoly_price, 0)])

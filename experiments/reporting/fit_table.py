@@ -21,7 +21,7 @@ def print_fits(console: Console, fits: pd.DataFrame) -> None:
         for row in rows.to_dict("records"):
             first, *others = [f"{k}={v:.5g}" for k, v in row["parameters"].items()] or [""]
             cells = [
-                row["family"] + "*" * row["chosen"],
+                row["family"] + ("*" if row["chosen"] else ""),
                 first,
                 *(_score(row[key]) for key in ("log_likelihood", "aic")),
                 f"{row['distance']:.3f}" + ("!" if row["poor"] else " "),
@@ -35,8 +35,10 @@ def print_fits(console: Console, fits: pd.DataFrame) -> None:
         console.print(table)
         console.print()
     key = "A lower AIC is better. The distance is the largest gap to the data's CDF."
-    key += " ! marks a poor fit." * bool(fits["poor"].any())
-    key += " * marks the study's `fit`." * bool(fits["chosen"].any())
+    if fits["poor"].any():
+        key += " ! marks a poor fit."
+    if fits["chosen"].any():
+        key += " * marks the study's `fit`."
     say(console, f"{key} reg. is regular, but not MHR.", "dim")
     print_notices(console, fits.attrs["notices"])
 

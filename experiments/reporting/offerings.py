@@ -57,7 +57,9 @@ def _rules(kind: type) -> dict[str, str]:
             listed[name] = (
                 f"{entry.summary} For: {entry.scope.wording}. Knows: {entry.knows}. "
                 f"Ratio: {entry.bound}."
-                + f" Keys: {keys}." * bool(keys)
-                + " Not truthful." * (not entry.truthful)
             )
+            if keys:
+                listed[name] += f" Keys: {keys}."
+            if not entry.truthful:
+                listed[name] += " Not truthful."
     return listed

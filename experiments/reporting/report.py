@@ -89,7 +89,8 @@ class Inline:
                 if np.isfinite(place).all()
             ]
             curve = {"name": wording.printable(name), "of": self.owners.get(owner), "reach": reach}
-            curves += [curve | {"points": points}] * bool(points)
+            if points:
+                curves.append(curve | {"points": points})
         readings = json.dumps(curves, ensure_ascii=False, separators=(",", ":"))
         return Markup(svg_inline(scene, self.owners, title)), readings
 

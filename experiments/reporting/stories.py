@@ -16,7 +16,7 @@ _MOST_LINES = 200
 def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> None:
     untruthful = {each.name for each in point.mechanisms if each.rule.truthful is False}
     for name, rows in trace.groupby("mechanism", sort=False):
-        say(console, str(name) + " (not truthful)" * (name in untruthful), "bold")
+        say(console, f"{name} (not truthful)" if name in untruthful else str(name), "bold")
         in_market = rows["time"].notna().any()
         shown = rows if in_market else rows[rows["won"]]
         lines = Table.grid(padding=(0, 1))
@@ -119,7 +119,7 @@ def _policy(row: Row) -> str:
     """These checks drop the reserve, so a default name that mentions one would mislead."""
     name = str(row["mechanism"])
     name = name.rpartition(" + ")[0] if name.startswith(row["policy"]) and " + " in name else name
-    return name + " (not truthful)" * (row["truthful"] is False)
+    return f"{name} (not truthful)" if row["truthful"] is False else name
 
 
 def _done(checked: pd.DataFrame) -> list[Row]:

@@ -86,7 +86,7 @@ def _distinct(study: Study) -> Iterator[_Use]:
             for distribution, start, stop in population.groups:
                 if distribution.fingerprint not in seen:
                     seen.add(distribution.fingerprint)
-                    span = str(start) + f" to {stop - 1}" * (stop > start + 1)
+                    span = f"{start} to {stop - 1}" if stop > start + 1 else str(start)
                     yield _Use(
                         distribution, point, ("all" if population.identical else span) + role
                     )

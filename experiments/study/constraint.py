@@ -27,12 +27,14 @@ from experiments.study.inputs import Inputs, file_name
 
 def keys_of(kind: type[Constraint]) -> list[str]:
     parameters = list(inspect.signature(kind).parameters)
-    return (
-        parameters
-        + ["file"] * bool(_file_keys(parameters))
-        + ["graph"] * ("edges" in parameters)
-        + ["params"] * ("python" in parameters)
-    )
+    keys = list(parameters)
+    if _file_keys(parameters):
+        keys.append("file")
+    if "edges" in parameters:
+        keys.append("graph")
+    if "python" in parameters:
+        keys.append("params")
+    return keys
 
 
 def build_constraint(given: object, inputs: Inputs) -> Constraint:

@@ -21,9 +21,8 @@ def build_benchmarks(keys: StudyKeys, plan: Plan, inputs: Inputs) -> list[Mechan
     usual = ("vcg", "best-reserve" if replayed else "myerson")
     names = dict.fromkeys(usual if keys.benchmarks is None else keys.benchmarks)
     for name in set(names) - set(usual):
-        raise InputError(
-            f"benchmarks: {name} is {'not ' * replayed}for a [log]. Use {' or '.join(usual)}."
-        )
+        use = "is not for" if replayed else "is for"
+        raise InputError(f"benchmarks: {name} {use} a [log]. Use {' or '.join(usual)}.")
 
     if isinstance(plan, Replay) and plan.lots.all_awarded:
         if keys.benchmarks is not None and "best-reserve" in names:

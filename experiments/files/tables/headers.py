@@ -101,8 +101,9 @@ def below_titles(
 def has_default_labels(row: Row, *, indexed: bool) -> bool:
     """Whether the row counts 0, 1, 2, after the empty cell that heads an index if `indexed`."""
     texts = [cell_text(cell) for cell in row.cells[: row.filled]]
-    counting = [""] * indexed + [str(number) for number in range(len(texts) - indexed)]
-    return len(texts) > indexed and texts == counting
+    index = [""] if indexed else []
+    counting = [str(number) for number in range(len(texts) - len(index))]
+    return bool(counting) and texts == index + counting
 
 
 def header_doubt(row: Row) -> InputError:

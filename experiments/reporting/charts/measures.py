@@ -66,7 +66,7 @@ def ratio(name: str, panel: Panel) -> Measure:
 
     def figure(row: Row) -> str:
         bound = wording.bound_of(row, name)
-        return wording.ratio_of(row, name) + f", bound {bound}" * bool(bound)
+        return wording.ratio_of(row, name) + (f", bound {bound}" if bound else "")
 
     caption = f"How many times more {name} the benchmark has. 1 is best; a bound is the worst case."
     title, label = f"{name.capitalize()} ratio", wording.ratio_title(yardstick)
@@ -171,7 +171,7 @@ def _bars(panel: Panel, measure: Measure, scale: Axis, most: float) -> Chart:
     """A bar for each series, in a group for each value of the panel's key."""
     series, keys = {each.name: each for each in panel.series}, [panel.key] if panel.key else []
     rows = sorted((row for each in panel.series for row in each.rows), key=lambda r: r["index"])
-    title = measure.title + f", by {panel.key_name}" * len(keys)
+    title = f"{measure.title}, by {panel.key_name}" if keys else measure.title
     chart, ticks = Chart(title, scale, scale), list[Tick]()
     for group in grouped(rows, *keys):
         if len(ticks) > most:

@@ -39,7 +39,7 @@ def tradeoff_chart(panel: Panel) -> Chart:
         ]
         places = [wording.place(row, keys) for row in rows]
         texts = [
-            f"{place}{': ' * bool(place)}revenue {wording.mean_of(row, 'revenue')}, "
+            f"{place}{': ' if place else ''}revenue {wording.mean_of(row, 'revenue')}, "
             f"welfare {wording.mean_of(row, 'welfare')}"
             for place, row in zip(places, rows, strict=True)
         ]

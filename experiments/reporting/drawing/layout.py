@@ -41,7 +41,8 @@ def lay_out(chart: Chart, width: float, *, legend: bool = True) -> Scene:
             continue
         raised = first.y - (len(name) - 1) * LEADING / 2
         scene.write(name, first._replace(y=raised, colour=INK if chart.y.named else QUIET))
-        scene.write([tick.aside] * bool(tick.aside), first._replace(x=width - 1, colour=INK))
+        if tick.aside:
+            scene.write([tick.aside], first._replace(x=width - 1, colour=INK))
         if not chart.y.named:
             scene.items.append(Shape([np.array([(left, y), (frame.right, y)])], GRID))
     if chart.y.label:
@@ -100,7 +101,8 @@ def _bottom_axis(scene: Scene, frame: Frame) -> float:
     length = frame.right - frame.left
     ticks = frame.x.ticks(max(3, int(length / 55)))
     widest = min(max((width_of(tick.text) for tick in ticks), default=0), 90)
-    ticks = _thinned(ticks, (length + widest * (not frame.x.named)) / (widest + _GAP))
+    room = length if frame.x.named else length + widest
+    ticks = _thinned(ticks, room / (widest + _GAP))
     for tick, x in zip(ticks, frame.xs([tick.at for tick in ticks]), strict=True):
         [text] = wrapped(tick.text, 90, most=1)
         inside = min(x, scene.width - width_of(text) / 2)

@@ -86,7 +86,12 @@ def backdrop(scene: Scene) -> Shape:
 
 
 def font_file(*, bold: bool = False) -> Path:
-    return Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{'-Bold' * bold}.ttf")
+    return Path(
+        matplotlib.get_data_path(),
+        "fonts",
+        "ttf",
+        "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf",
+    )
 
 
 def width_of(text: str, size: float = TEXT) -> float:

@@ -37,19 +37,24 @@ def _element(item: Shape | Words, owners: Mapping[str, int]) -> str:
     owned = f' data-of="{owners[item.owner]}"' if item.owner in owners else ""
     if isinstance(item, Words):
         at = f"{item.x:.1f} {item.y:.1f}"
-        style = f' text-anchor="{item.anchor}"' * (item.anchor != "start")
-        style += f' font-size="{item.size:g}"' * (item.size != TEXT)
-        style += ' font-weight="600"' * item.bold + f' transform="rotate(-90 {at})"' * item.upright
+        style = "" if item.anchor == "start" else f' text-anchor="{item.anchor}"'
+        if item.size != TEXT:
+            style += f' font-size="{item.size:g}"'
+        if item.bold:
+            style += ' font-weight="600"'
+        if item.upright:
+            style += f' transform="rotate(-90 {at})"'
         head = f'x="{item.x:.1f}" y="{item.y:.1f}" fill="{item.colour}"{style}{owned}'
         return f"<text {head}>{escape(item.text)}</text>"
     fill = item.fill or "none"
+    close = "Z" if item.fill else ""
     course = "".join(
-        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in path.tolist()) + "Z" * bool(item.fill)
-        for path in item.paths
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in path.tolist()) + close for path in item.paths
     )
-    style = f' stroke="{item.stroke}" stroke-width="{item.width:g}"' * bool(item.stroke)
+    style = f' stroke="{item.stroke}" stroke-width="{item.width:g}"' if item.stroke else ""
     if item.dashes:
         lengths = " ".join(f"{each:g}" for each in item.dashes)
         style += f' stroke-dasharray="{lengths}"'
-    style += f' opacity="{item.opacity:g}"' * (item.opacity < 1)
+    if item.opacity < 1:
+        style += f' opacity="{item.opacity:g}"'
     return f'<path d="{course}" fill="{fill}"{style}{owned}/>' if course else ""
