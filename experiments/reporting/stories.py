@@ -16,7 +16,7 @@ _MOST_LINES = 200
 def print_trace(console: Console, trace: pd.DataFrame, point: SweepPoint) -> None:
     untruthful = {each.name for each in point.mechanisms if each.rule.truthful is False}
     for name, rows in trace.groupby("mechanism", sort=False):
-        say(console, f"{name} (not truthful)" if name in untruthful else str(name), "bold")
+        say(console, f"{name!s} (not truthful)" if name in untruthful else str(name), "bold")
         in_market = rows["time"].notna().any()
         shown = rows if in_market else rows[rows["won"]]
         lines = Table.grid(padding=(0, 1))
