@@ -11,10 +11,11 @@ from benchmarks.markets import learners, markets
 from benchmarks.mechanisms import mechanisms, own_policies, refresh
 from benchmarks.options import distributions, engines, queues, workers
 from benchmarks.peers import assignment, graphs, one_item, vcg
+from benchmarks.recovery import recovery
 
 GROUPS = (
     *(vcg, one_item, graphs, assignment),
-    *(own_policies, mechanisms, refresh, logs, short_logs),
+    *(own_policies, mechanisms, refresh, logs, short_logs, recovery),
     *(sealed_rules, equilibria),
     *(distributions, engines, queues, workers),
     *(markets, learners),
