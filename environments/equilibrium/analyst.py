@@ -84,6 +84,8 @@ class _GivenBids:
         sees_prices = strategy.respond and (mechanism.reserve.is_random or not sealed)
         if self._replayed or sees_prices or _has_choices(mechanism.constraint):
             return math.nan
+        if not sealed and not mechanism.conditions.order_traits.blind:
+            return math.nan  # every bid tried would need an order of its own, which is slow
         largest = _LARGEST_IF_VALUES_INFORM if values_inform(mechanism) else _LARGEST_MEASURED
         if (game := Game.of(mechanism, largest)) is None:
             return math.nan

@@ -187,6 +187,16 @@ def test_the_regret_of_given_bids(keys, regret):
     assert mechanism.assessment.regret == pytest.approx(regret, rel=0.02)
 
 
+def test_transversal_has_a_regret_under_a_blind_order():
+    constraint = {"kind": "transversal", "neighbors": [[0], [0, 1]]}
+    blind, almighty = (
+        point_of(constraint, mechanisms=[{"policy": "transversal"}], arrivals={"order": order})
+        for order in ("random", "almighty")
+    )
+    assert blind.mechanisms[0].assessment.regret > 0.005
+    assert math.isnan(almighty.mechanisms[0].assessment.regret)
+
+
 def test_a_sweep_gives_each_risk_aversion_its_own_regret():
     study = {"constraint": item(2), "values": "uniform", "benchmarks": [], "trials": 2}
     sweep = {"bidders.risk_aversion": [0, 0.5]}
