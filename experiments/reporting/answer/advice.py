@@ -11,6 +11,8 @@ from experiments.reporting.wording import Row, mean_of, percent, short
 from experiments.results.findings import Record
 
 _MOST_SEGMENTS = 6
+_TELLING_MARGIN = 0.25
+"""A check that lets a larger miss pass vouches for nothing."""
 _FORMATS = {
     "first-price": "by first price",
     "second-price": "by second price",
@@ -55,10 +57,7 @@ def _what_to_do(contest: Contest, today: Row, replay: Record) -> Finding:
             f"Nothing that was tried is clearly better. The best, {contest.name(best)}, "
             f"{_effect(contest, best, today)}.",
         )
-    # What was learned from earlier auctions was not chosen for its luck on these.
-    best = next(
-        (row for row in gains if _upcoming(row, replay) and not contest.tuned(row)), gains[0]
-    )
+    best = _advised(contest, gains, today, replay)
     effect = f"{contest.name(best)} {_effect(contest, best, today)}"
     if _upcoming(best, replay):
         evidence = f"Learning only from earlier auctions, {effect}."
@@ -67,6 +66,21 @@ def _what_to_do(contest: Contest, today: Row, replay: Record) -> Finding:
     else:
         evidence = f"On this log, {effect}."
     return Finding("Advice", _action(contest, best, today, replay), evidence)
+
+
+def _advised(contest: Contest, gains: list[Row], today: Row, replay: Record) -> Row:
+    # What was learned from earlier auctions was not chosen for its luck on these.
+    gains = [row for row in gains if _upcoming(row, replay) and not contest.tuned(row)] or gains
+    # A change of format has to be clearly better than keeping it.
+    own = _own_format(wording.log_at(replay, today["point"]))
+    for row in gains:
+        if row["policy"] == own and not contest.gap(gains[0], row, "revenue").is_clear:
+            return row
+    return gains[0]
+
+
+def _own_format(log: Record) -> str:
+    return "first-price" if log["sold_by"] == "first-price" else "second-price"
 
 
 def _effect(contest: Contest, row: Row, today: Row) -> str:
@@ -93,8 +107,7 @@ def _action(contest: Contest, row: Row, today: Row, replay: Record) -> str:
         amounts = {"": row["reserve"]}
     if not amounts:
         return f"Switch to {contest.name(row)}."
-    own_format = "first-price" if log["sold_by"] == "first-price" else "second-price"
-    action = "Set" if row["policy"] == own_format else f"Switch to {row['policy']}, and set"
+    action = "Set" if row["policy"] == _own_format(log) else f"Switch to {row['policy']}, and set"
     said = {name: _amount(each, log, is_learned) for name, each in amounts.items()}
     if "" in said:
         action += f" a {what} of {said['']}"
@@ -148,6 +161,8 @@ def _check(log: Record, check: Record) -> Finding:
             f" It allows for what bidders knew of each lot: {log['common_share']:.0%} of the "
             "variance of the bids' logarithms."
         )
+    if check["fits"] and check["margin"] > _TELLING_MARGIN:
+        return Finding("Model", "This log is too noisy to check the model.", f"{said}.{lots}")
     if check["fits"]:
         return Finding("Model", "The model passes its check.", f"{said}.{lots}")
     return Finding(

@@ -156,6 +156,40 @@ def test_a_ring_fails_the_check_and_no_lift_between_formats_is_claimed():
     assert [row["mechanism"] for row in Digest(results).ranking if row["rank"]][-1] == "as-logged"
 
 
+def test_a_check_that_one_stray_bid_swamps_is_not_called_passed():
+    bids = 0.5 * rng().random((300, 2))
+    bids[7, 0] = 1000
+    assert "too noisy to check" in said(replay(log_of(bids, sold_by="first-price")))["Model"]
+
+
+def test_a_ring_in_the_small_lots_is_not_hidden_by_the_large_ones():
+    ring = np.column_stack([rng().uniform(1, 1.2, 500), rng(1).uniform(0.5, 0.6, (500, 2))])
+    bids = np.concatenate([ring, 2 / 3 * 1e4 * rng(2).random((40, 3))])
+    lots = np.repeat(np.arange(540), 3)
+    frame = pd.DataFrame({"lot": lots, "bid": bids.ravel(), "worth": np.where(lots < 500, 1, 1e4)})
+    results = replay(log(frame, scale="worth", segment="worth") | {"file": frame})
+    assert "does not fit" in said(results)["Model"]
+    assert "if all lots count alike" in said(results)["Model"]
+
+
+def test_a_buyer_s_check_misses_in_cost():
+    offers = np.column_stack([rng().uniform(1, 1.2, 1000), rng(1).uniform(1.6, 1.7, (1000, 2))])
+    results = replay(log_of(offers, sold_by="first-price", lowest_wins=True, unsold=2))
+    cost = results.table.set_index("mechanism").cost
+    miss = results.record["replay"]["logs"][0]["check"]["miss"]
+    assert abs(miss) > 0.02
+    assert miss == pytest.approx(cost["vcg"] / cost["as-logged"] - 1, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_format_is_kept_unless_another_is_clearly_better(seed):
+    sold = log_of(0.5 * rng(seed).random((1000, 2)), sold_by="first-price")
+    results = replay(sold, *both_formats(0.5), resamples=15)
+    assert said(results)["Advice"].startswith("Set a reserve of 0.5.")
+    alone = replay(sold, reserve(0.5))
+    assert said(alone)["Advice"].startswith("Switch to second-price, and set a reserve of 0.5.")
+
+
 def test_each_segment_has_its_own_values():
     parts = [sold_logs.first_price_log(FLAT, 4000, rng(seed)) for seed in (0, 1)]
     dear = parts[1].assign(lot=parts[1].lot + 4000, bid=10 * parts[1].bid, kind="dear")

@@ -159,6 +159,11 @@ def test_other_learned_reserves_allow_for_an_unsold_lot(reserve):
     assert (level(0), level(9)) == (10, 20)
 
 
+def test_a_learned_reserve_is_never_below_the_one_in_force():
+    log = csv("lot,floor,bid / A,1,5 / A,1,4 / B,20,30", reserve="floor", warmup=1)
+    assert rows_of(log, sealed("learned")).revenue["learned"] == 20
+
+
 def test_the_next_reserve_is_advised_only_if_its_lift_is_clear():
     auctions = np.random.default_rng(0).random((600, 2))
     log = log_of(auctions, sold_by="second-price", warmup=10)
