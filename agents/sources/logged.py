@@ -11,14 +11,14 @@ from agents.distributions.base import Distribution, Support
 from agents.distributions.curve import SurvivalCurve
 from agents.distributions.points import Points
 from agents.sources.population import Population
-from agents.support.compiled import Flags, Floats, Ints, routine
+from agents.support.compiled import Flags, Floats, Ints, kernel, routine
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
 from agents.support.uniforms import uniforms
 
 NO_NEGATIVE_INDICES = True
 
-_FEWEST_FOR_BANDS, _MOST_BANDS = 2000, 1 << 16
+_FEWEST_FOR_BANDS, _MOST_BANDS, _BLOCK = 2000, 1 << 16, 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +119,27 @@ def _hopeful_prices(bids: Floats) -> tuple[Floats, int]:
     """
     if len(bids) < _FEWEST_FOR_BANDS or (top := bids.max()) < 1e-200:
         return bids, len(bids)
-    band = (bids * (min(len(bids) // 16, _MOST_BANDS) / top)).astype(np.int64)
-    buyers = np.cumsum(np.bincount(band)[::-1])[::-1]
+    bands = min(len(bids) // 16, _MOST_BANDS)
+    buyers = np.cumsum(_count_in_bands(bids, bands / top, bands + 1)[::-1])[::-1]
     at_least = np.arange(len(buyers)) * buyers
     low, high = np.flatnonzero(at_least + buyers >= at_least.max() * (1 - 1e-9))[[0, -1]]
-    return bids[(low <= band) & (band <= high)], int(buyers[low])
+    # A spare band at each end allows for rounding.
+    not_below = bids >= (low - 1) / bands * top
+    hopeful = bids[not_below & (bids <= (high + 2) / bands * top)]
+    return hopeful, int(np.count_nonzero(not_below))
+
+
+@kernel
+def _count_in_bands(bids: Floats, scale: float, bands: int) -> Ints:
+    """A block's bands are worked out before any is counted, which is several times faster."""
+    counts, band = np.zeros(bands, np.int64), np.empty(_BLOCK, np.int32)
+    for start in range(0, len(bids), _BLOCK):
+        block = bids[start : start + _BLOCK]
+        for index in range(len(block)):
+            band[index] = np.int32(block[index] * scale)
+        for index in range(len(block)):
+            counts[band[index]] += 1
+    return counts
 
 
 class Logged:

@@ -53,7 +53,9 @@ def members_of(groups: Ints) -> list[Ints]:
     """The places that each group holds, in the order of the groups."""
     order = np.argsort(groups, kind="stable")
     order = order[groups[order] != UNCONTESTED]
-    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []
+    if len(order) < 2:
+        return [order] if len(order) else []
+    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
 
 
 def _runs(bids: Ints, fewest: int) -> Ints:

@@ -13,7 +13,7 @@ from agents.inference.recovery.base import Values
 from agents.inference.recovery.rivals import UNCONTESTED, members_of
 from agents.sources.logged import History, Logged
 from agents.sources.population import Population
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Floats, Ints, routine
 from agents.support.errors import counted, located
 from auctions.batch.draws import Draws, stream
 from auctions.posted.base import Policy
@@ -24,6 +24,8 @@ from environments.plans.replay.book import Book
 from environments.plans.replay.calendar import Step
 from environments.plans.replay.lots import Lots
 from environments.plans.replay.sitting import Sitting
+
+NO_NEGATIVE_INDICES = True
 
 _NUMBERS = 1 << 19
 
@@ -70,10 +72,10 @@ class Chunk:
                 with located(self._name(batch.auctions)):
                     measured = map(batch.sitting.measure, batch.mechanisms)
                     for row, found in zip(alike, measured, strict=True):
-                        by_pass = found.totals.reshape(3, len(places), -1)
-                        totals[row][:, places] += (
-                            by_pass.sum(2) if self.passes > 1 else by_pass[..., 0]
-                        )
+                        sums = found.totals
+                        if trials > len(places):
+                            sums = sums.reshape(3, len(places), -1).sum(2)
+                        _add_at(places, sums, totals[row])
                         shares[row, 0] += round(found.shares[0] * trials)
                         shares[row, 1:] += found.shares[1:] * trials
         totals /= self.passes
@@ -121,7 +123,7 @@ class Chunk:
             for members in members_of(np.where(planned > 0, planned, UNCONTESTED)):
                 group, size = step.auctions[members], int(planned[members[0]])
                 if only is None or only in group:
-                    with located(self._name(group)):
+                    with located(self._name(group) if mechanisms else ""):
                         ready = [
                             self._ready(m, size, history, seated, prepared) for m in mechanisms
                         ]
@@ -181,7 +183,8 @@ class Chunk:
     def _by_size(self, group: Ints, passes: int) -> Iterator[Ints]:
         for members in members_of(self._sizes[group]):
             numbers = len(members) * passes * int(self._sizes[group[members[0]]])
-            yield from np.array_split(members, min(1 + numbers // (8 * _NUMBERS), len(members)))
+            parts = min(1 + numbers // (8 * _NUMBERS), len(members))
+            yield from np.array_split(members, parts) if parts > 1 else [members]
 
     def alike(self, mechanisms: Sequence[Mechanism]) -> list[list[int]]:
         ways: dict[tuple[bool, bool], list[int]] = {}
@@ -238,6 +241,13 @@ class Chunk:
 
 
 _UNUSED = np.random.default_rng(0)
+
+
+@routine
+def _add_at(places: Ints, amounts: Floats, totals: Floats) -> None:
+    for measure in range(len(totals)):
+        for index in range(len(places)):
+            totals[measure, places[index]] += amounts[measure, index]
 
 
 def for_every_turnout(mechanism: Mechanism, history: History, lots: Lots) -> Mechanism:

@@ -9,6 +9,7 @@ LONG = {
     "a slip of the finger": np.r_[RNG.random(20_000), 4000.0],
     "every price earns the same": 1 / np.arange(1.0, 9000),
     "two best prices": np.repeat([0.0, 0.1, 0.3], [500, 4000, 2000]),
+    "the best price on the edge of a band": np.repeat([1.0, 2.0, 3.0, 7.0], [900, 900, 5000, 200]),
     "nothing": np.zeros(5000),
 }
 
