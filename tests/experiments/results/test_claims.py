@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from instances import item, log_of
+from scipy import stats
 
 from benchmarks.calibration import cases
 from benchmarks.calibration.scoring import score
@@ -77,6 +78,15 @@ def test_an_interval_leaves_out_zero_just_when_the_difference_is_clear(seed):
     clear = results.pairing.difference(0, 1, "revenue").is_clear
     assert clear == (results.table.revenue_lift_low[0] > 0)
     assert clear == (" more than the baseline" in findings(results)["Lift"])
+
+
+def test_the_best_of_many_must_lead_by_more():
+    results = run(**RESERVE, values="uniform", sweep={"mechanisms.reserve": np.arange(20) / 20})
+    contest = Digest(results).contests.featured
+    best, baseline = contest.ranked("revenue")[0], next(r for r in contest.rows if not r["policy"])
+    alone = results.pairing.difference(best["index"], baseline["index"], "revenue").margin
+    wider = stats.t(63).isf(0.05 / 20) / stats.t(63).isf(0.025)
+    assert contest.gap(best, baseline, "revenue").margin / alone == pytest.approx(wider, rel=0.03)
 
 
 def test_a_difference_of_rounding_is_no_lead():
