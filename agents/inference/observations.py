@@ -1,6 +1,7 @@
 """What was observed, and what it says with no model assumed."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -103,7 +104,7 @@ class Observations:
         numbers, events, at_risk = self._risks
         left = np.maximum(at_risk - events, 0.0)
         # Across a gap the product would fall to 0 for good. Nelson and Aalen's step stands in.
-        left[self._gaps] = at_risk[self._gaps] / np.e
+        left[self._gaps] = at_risk[self._gaps] / math.e
         above = np.cumprod(left / at_risk, dtype=np.float64)
         rows = at_risk[0] if self.reserves is None else self.weights.sum()
         greenwood = np.cumsum(events / (at_risk * np.where(left > 0, left, np.inf)))
