@@ -252,11 +252,18 @@ def is_unsettled(row: Row) -> bool:
 
 
 def is_set_aside(row: Row) -> bool:
-    """Whether a log cannot vouch for it: it hangs on bids never seen, or on a model that misses."""
+    """Whether it cannot compete: its bids did not settle, or a log cannot vouch for it."""
+    return is_unsettled(row) or is_unvouched(row)
+
+
+def is_unvouched(row: Row) -> bool:
+    """Whether it hangs on bids that the log never saw, or on a model that misses."""
     return row.get("standing") == Standing.LOWER_BOUND or row.get("model_fits") is False
 
 
 def warning(row: Row) -> str:
+    if is_unsettled(row):
+        return "unsettled"
     if row.get("model_fits") is False:
         return "model does not fit"
     if row.get("standing") == Standing.LOWER_BOUND:

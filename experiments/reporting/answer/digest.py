@@ -12,7 +12,7 @@ from experiments.reporting.answer import claims, tables
 from experiments.reporting.answer.advice import advice
 from experiments.reporting.answer.contest import Contests, grouped
 from experiments.reporting.answer.verdict import Finding, verdict
-from experiments.reporting.wording import Row, is_set_aside
+from experiments.reporting.wording import Row, is_unvouched
 from experiments.results.findings import Findings
 
 
@@ -111,7 +111,7 @@ class Digest:
         contest = self.contests.featured
         if contest.baseline and (setting := contest.setting(contest.baseline)):
             yield f"Lifts here are over {contest.baseline['mechanism']} at {setting}."
-        if any(map(is_set_aside, self.ranking)):
+        if any(map(is_unvouched, self.ranking)):
             yield "A row that this log cannot vouch for has no rank and no lift."
         if any("≈" in row["rank"] for row in self.ranking):
             yield "≈ marks one that cannot be told apart from the one above it."
