@@ -62,6 +62,6 @@ class Game(NamedTuple):
 
 def size_of_a_trial(mechanism: Mechanism) -> int:
     bidders = mechanism.constraint.bidders
-    # Seeded numbers need a queue to count as slow on either engine.
+    # A queue makes each trial of a posted price several times dearer.
     queues = isinstance(mechanism, PostedMechanism) and mechanism.conditions.timing is not None
     return bidders * _IN_PYTHON if mechanism.settles_in_python or queues else bidders

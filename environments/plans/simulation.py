@@ -59,10 +59,9 @@ class Simulation:
         source = self.source.resampled(self.seed, number)
         totals = np.zeros((len(mechanisms), 3))
         for row, mechanism in enumerate(mechanisms):
-            ready = mechanism.for_bidders(self.constraint, source)
-            # Seeded numbers need a market with time to count as slow on either engine.
-            slow = mechanism.holds_the_gil or mechanism.conditions.timing is not None
-            trials = self._trials_in_a_resample(count, slow=slow)
+            # The intervals must not depend on the engine that was asked for.
+            ready = mechanism.under(engine="auto").for_bidders(self.constraint, source)
+            trials = self._trials_in_a_resample(count, slow=ready.holds_the_gil)
             for part, start in enumerate(range(0, trials, self._cuts.largest)):
                 size = min(self._cuts.largest, trials - start)
                 # Chunk 0 would repeat the checks that open a run.
