@@ -10,6 +10,7 @@ from agents import Mixture, Points, named
 from agents.sources.population import Population
 from agents.support.errors import InputError
 from environments.equilibrium.first_price import solve
+from environments.equilibrium.first_price.dominant import Dominant
 from environments.equilibrium.first_price.kinds import kinds_of
 from environments.equilibrium.first_price.regret import regret_of
 
@@ -190,7 +191,10 @@ def test_no_unequal_bidder_gains_much_by_deviating(groups):
     equilibrium = pickle.loads(pickle.dumps(solved(*groups)))
     gains, revenue, _ = brute_force(equilibrium, groups)
     assert gains.max() < 1e-3 * revenue
-    assert equilibrium.regret < 1e-3
+    if isinstance(equilibrium, Dominant):
+        assert equilibrium.regret is None
+    else:
+        assert equilibrium.regret < 1e-3
     population, reserves = market(*groups)
     rng = np.random.default_rng(0)
     values = population.draw(rng, 2000)

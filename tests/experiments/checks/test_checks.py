@@ -239,7 +239,7 @@ def test_paper_fails_if_a_bound_does(auctions, monkeypatch):
     output = auctions("paper", "--trials", 300, "--out", "tables", status=1)
     table = pd.read_csv("tables/paper.csv")
     broken = table[table.violated]
-    assert f"{len(broken)} rows, marked !, lie beyond a proved bound" in output
+    assert f"{len(broken)} rows, marked !, lie clearly beyond a proved bound" in output
     assert output.count(" !") == len(broken) + 1
     assert set(broken.policy) == {"partition"}
     assert {"star of 100 edges", "star of 1,000 edges"} <= set(broken.setting)
