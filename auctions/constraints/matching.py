@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Flags, Floats, Ints
 from auctions.batch.sales import Sales, no_sales
-from auctions.constraints.base import Constraint
+from auctions.constraints.base import SHARE_ROUNDING, Constraint
 from auctions.constraints.edges import Edges, number_vertices
 from auctions.offers.price_list import MATCHING, Resources, unit_resources
 from auctions.solvers.adjacency import adjacency
@@ -70,6 +70,13 @@ class Matching(Constraint):
     @cached_property
     def resources(self) -> Resources:
         return unit_resources(MATCHING, self.ends)
+
+    def overfilled(self, shares: Floats, rounds: int = 2) -> Flags:
+        # The search can miss a vertex that is only a little too full.
+        vertices, edges = self.ends.ravel(), np.repeat(np.arange(self.bidders), 2)
+        incidence = coo_array((np.ones(len(edges)), (vertices, edges)))
+        too_full = (incidence @ (shares - SHARE_ROUNDING).T > 1).any(axis=0)
+        return np.asarray(too_full | super().overfilled(shares, rounds))
 
     def is_feasible(self, bidders: Iterable[int]) -> bool:
         used = self.ends[list(set(bidders))].ravel().tolist()

@@ -145,6 +145,12 @@ def test_the_audit_reports_infeasible_shares():
     assert found.verdict[0] == "infeasible winners"
 
 
+def test_a_vertex_that_is_a_little_too_full_is_found_without_a_search():
+    path = point_of({"kind": "matching", "edges": [[0, 1], [1, 2], [3, 4]]}).constraint
+    shares = np.array([[0.5, 0.5, 0.2], [0.5, 0.501, 0.2]])
+    assert path.overfilled(shares, 0).tolist() == [False, True]
+
+
 @pytest.mark.parametrize("kind", ["uniform", "laminar", "graphic", "matching", "transversal"])
 def test_overfilled_shares_are_those_that_no_lottery_gives(kind):
     @given(spec=CONSTRAINTS[kind], seed=SEEDS)
