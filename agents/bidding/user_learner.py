@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 from agents.bidding.learner import Learner, Lesson, Seats, State
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user, name_of
+from agents.support.parameters import LARGEST_AMOUNT
 from agents.support.pickling import CodePickler
-from agents.support.user_code import UserCode, unbound
-
-_LARGEST_BID = 1e100
+from agents.support.user_code import UserCode, returned_array, unbound
 
 
 class UnsavableError(InputError):
@@ -90,15 +89,12 @@ class UserLearner(Learner):
         return call_user(self._code, **{key: offered[key] for key in wanted & set(offered)})
 
     def _checked(self, returned: object, column: int) -> Floats:
-        try:
-            bids = np.asarray(returned)
-        except ValueError:  # rows of unequal lengths
-            bids = np.array(None)
-        if bids.dtype.kind not in "fiu" or np.ma.is_masked(returned):
+        bids = returned_array(returned, "fiu")
+        if bids is None:
             problem = f"{str(returned)[:60]}; it must return an array of numbers"
         elif bids.shape not in ((), (self.seats.runs,)):
             problem = f"shape {bids.shape}; it must return a bid for each run, ({self.seats.runs},)"
-        elif not (bids.min() >= 0 and float(bids.max()) <= _LARGEST_BID):
+        elif not (bids.min() >= 0 and float(bids.max()) <= LARGEST_AMOUNT):
             worst = bids.max() if bids.min() >= 0 else bids.min()
             problem = f"{worst}; a bid must be a finite number of at least 0"
         else:

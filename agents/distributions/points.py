@@ -8,8 +8,7 @@ from agents.distributions.curve import SurvivalCurve
 from agents.distributions.resampling import MOST_ROWS, redrawn, resampling_stream
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
-
-LARGEST_VALUE = 1e100
+from agents.support.parameters import LARGEST_AMOUNT
 
 
 class Points(Distribution):
@@ -35,8 +34,8 @@ class Points(Distribution):
     ) -> None:
         values = as_numbers(points, "points")
         shares = checked_weights(np.ones(len(values)) if weights is None else weights, len(values))
-        if np.abs(values).max() > LARGEST_VALUE:
-            raise InputError(f"points must be at most {LARGEST_VALUE:g}; use a larger unit.")
+        if np.abs(values).max() > LARGEST_AMOUNT:
+            raise InputError(f"points must be at most {LARGEST_AMOUNT:g}; use a larger unit.")
         listed = "{" + ", ".join(f"{value:g}" for value in values[:6]) + "}"
         super().__init__(name or (listed if len(values) <= 6 else f"{len(values):,} points"))
         self._note_negative(float(shares[values < 0].sum()))

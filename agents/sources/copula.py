@@ -2,7 +2,6 @@
 
 import copy
 import math
-import numbers
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,6 +9,7 @@ from scipy.special import ndtr
 from agents.sources.population import Population
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
+from agents.support.parameters import is_number
 
 _ROUNDING = 1e-9
 _MOST_IN_A_MATRIX = 2000
@@ -21,7 +21,7 @@ class Copula:
     def __init__(self, marginals: Population, correlation: object) -> None:
         self.marginals, bidders = marginals, marginals.size
         self._root: Floats | None = None
-        if isinstance(correlation, numbers.Real) and not isinstance(correlation, bool):
+        if is_number(correlation):
             self._common = extreme = _checked_number(float(correlation), bidders)
         else:
             matrix = _checked_matrix(correlation, bidders)

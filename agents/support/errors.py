@@ -74,6 +74,10 @@ def match_name(name: object, options: Iterable[str], what: str) -> str:
     raise InputError(message)
 
 
+def missing_extra(needs: str, extra: str) -> InputError:
+    return InputError(f'{needs}. In the project\'s folder, run: pip install ".[{extra}]"')
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -1,13 +1,24 @@
 """Checks of the numbers and flags that a study gives."""
 
 import numbers
+from typing import TypeGuard
 
 import numpy as np
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
 
-_LARGEST_AMOUNT = 1e100
+LARGEST_AMOUNT = 1e100
+"""Of any value, bid or price, so that sums of their squares stay finite."""
+
+
+def is_number(given: object) -> TypeGuard[float]:
+    """Python counts true and false as numbers, and a study does not."""
+    return isinstance(given, numbers.Real) and not isinstance(given, bool)
+
+
+def is_amount(given: object) -> bool:
+    return is_number(given) and 0 <= float(given) <= LARGEST_AMOUNT
 
 
 def checked_amounts(given: object, key: str, bidders: int) -> Floats:
@@ -15,8 +26,7 @@ def checked_amounts(given: object, key: str, bidders: int) -> Floats:
     given = given.tolist() if hasattr(given, "tolist") else given
     listed = list(given) if isinstance(given, list | tuple | range) else None
     for amount in [given] if listed is None else listed:
-        is_number = isinstance(amount, numbers.Real) and not isinstance(amount, bool)
-        if not (is_number and 0 <= float(amount) <= _LARGEST_AMOUNT):  # type: ignore[arg-type]
+        if not is_amount(amount):
             raise InputError(
                 f"{key} must be a number of at least 0, or a list of them by bidder, "
                 f"but it has {amount!r}."
@@ -33,7 +43,7 @@ def checked_flag(flag: object, key: str) -> bool:
 
 
 def whole_number(number: object, what: str, least: int, most: int) -> int:
-    if not isinstance(number, numbers.Real) or isinstance(number, bool) or float(number) % 1 != 0:
+    if not is_number(number) or float(number) % 1 != 0:
         raise InputError(f"{what} must be a whole number, not {number!r}.")
     whole = int(float(number))
     if whole < least:

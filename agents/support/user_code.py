@@ -1,9 +1,12 @@
-"""The `params` that a study hands to the user's function or class, as keyword arguments."""
+"""The `params` that a study hands to the user's function or class, and the arrays it returns."""
 
 import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from agents.support.errors import InputError, located, match_name, name_of
 
@@ -31,6 +34,15 @@ def unbound(code: UserCode) -> UserCode:
 
 def is_class(code: UserCode) -> bool:
     return isinstance(unbound(code), type)
+
+
+def returned_array(returned: object, kinds: str) -> NDArray[Any] | None:
+    """The user's array, unless it has gaps or is not of one of NumPy's `kinds`."""
+    try:
+        array = np.asarray(returned)
+    except ValueError:  # rows of unequal lengths
+        return None
+    return array if array.dtype.kind in kinds and not np.ma.is_masked(returned) else None
 
 
 def _spelled(code: UserCode, params: Mapping[str, object], arguments: int) -> dict[str, object]:

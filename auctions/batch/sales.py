@@ -45,17 +45,20 @@ class Sales(NamedTuple):
 
     def by_bidder(self, bidders: int) -> tuple[Floats, Floats]:
         """Shares and payments, each by trial and bidder."""
-        return Shares(self.winners, np.ones(self.winners.shape), self.payments).by_bidder(bidders)
+        return self._as_shares().by_bidder(bidders)
 
     def of_bidder(self, bidder: int) -> tuple[Floats, Floats]:
         """One column of `by_bidder`."""
-        return Shares(self.winners, np.ones(self.winners.shape), self.payments).of_bidder(bidder)
+        return self._as_shares().of_bidder(bidder)
 
     def totals(self, values: Floats) -> Floats:
         """Three rows, with a column for each trial: welfare, revenue and the number of winners."""
         totals = np.empty((3, len(values)))
         _add_up(self.winners, self.payments, values, totals)
         return totals
+
+    def _as_shares(self) -> "Shares":
+        return Shares(self.winners, np.ones(self.winners.shape), self.payments)
 
 
 class Shares(NamedTuple):

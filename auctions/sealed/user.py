@@ -6,14 +6,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from agents.support.compiled import Floats
-from agents.support.errors import InputError, UserCodeError, call_user, name_of
-from agents.support.user_code import UserCode, unbound
+from agents.support.errors import InputError, UserCodeError, call_user
+from agents.support.user_code import returned_array, unbound
 from auctions.batch.sales import Shares
-from auctions.posted.user.base import as_numbers, two_answers
-from auctions.rules import scopes
 from auctions.rules.evidence import Evidence
-from auctions.rules.knowledge import ONE_SAMPLE
-from auctions.rules.rule import Entry, Setting
+from auctions.rules.user import UserWritten, two_answers
 from auctions.sealed.base import SealedRule
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,14 +47,8 @@ def is_sealed_rule(code: Any) -> bool:
     return getattr(code, _MARK, False) is True or getattr(unbound(code), _MARK, False) is True
 
 
-class UserRule(SealedRule):
-    runs_user_code = True
+class UserRule(UserWritten, SealedRule):
     shares_out = True
-
-    def __init__(self, setting: Setting, code: UserCode) -> None:
-        entry = Entry(name_of(code), "", scopes.ANY, ONE_SAMPLE, truthful=None, source="")
-        super().__init__(setting, entry)
-        self._code = code
 
     def sell(self, evidence: Evidence, bids: Floats, ties: Floats) -> Shares:
         rng = evidence.chunk_rng()
@@ -110,7 +101,7 @@ class UserRule(SealedRule):
     def _as_array(
         self, returned: object, what: str, shape: tuple[int, ...], evidence: Evidence
     ) -> Floats:
-        array = as_numbers(returned, "fiub")
+        array = returned_array(returned, "fiub")
         if array is None:
             raise UserCodeError(
                 f"{self.name} must return its {what} as an array of numbers, but for "

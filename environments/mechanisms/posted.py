@@ -14,8 +14,9 @@ from auctions.batch.sales import Deals, Sales
 from auctions.offers.seller import Answer, Seller
 from auctions.offers.visits import Outcome, Visit
 from auctions.posted.base import Policy, PythonPolicy
-from auctions.posted.user.base import REPEATED_TRIALS, two_answers
+from auctions.posted.user.base import REPEATED_TRIALS
 from auctions.rules.evidence import Evidence
+from auctions.rules.user import two_answers
 from environments.adversary.pricer_search import PricerSearch
 from environments.market.bids import Bids, menus
 from environments.market.floor import NextBuyer, PostedMarket

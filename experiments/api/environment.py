@@ -3,7 +3,7 @@
 import importlib.util
 from typing import TYPE_CHECKING
 
-from agents.support.errors import InputError
+from agents.support.errors import InputError, missing_extra
 from environments.plans.repeated.plan import Repeated
 from experiments.study.load import load_study
 from experiments.study.reading import StudySource
@@ -45,9 +45,7 @@ def parallel_env(study: StudySource | Study = None, **keys: object) -> "MarketEn
     {'bidder_0': 2.0, 'bidder_1': 0.0}
     """
     if importlib.util.find_spec("pettingzoo") is None:
-        raise InputError(
-            'parallel_env needs PettingZoo. In the project\'s folder, run: pip install ".[rl]"'
-        )
+        raise missing_extra("parallel_env needs PettingZoo", "rl")
     from environments.plans.repeated.parallel import MarketEnv
 
     loaded = load_study(study, keys)

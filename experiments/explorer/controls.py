@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from agents.support.errors import InputError
-from experiments.explorer.paths import keys_in
+from experiments.study.paths import keys_in
 
 OUT_OF_REACH = frozenset({"file", "python"})
 """Keys that only the study on the command line may set."""

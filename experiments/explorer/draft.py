@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from agents.support.errors import InputError, fold
+from agents.support.parameters import is_number
 from experiments.explorer.controls import Span
 from experiments.explorer.dropped import Dropped
-from experiments.explorer.paths import is_number, numbers_in, value_at, with_value
 from experiments.explorer.starting import DEFAULT_STUDY
 from experiments.study.load import load_study
+from experiments.study.paths import numbers_in, value_at, with_value
 from experiments.study.plain import plain
 from experiments.study.sweep import expand
 

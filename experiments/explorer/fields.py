@@ -4,12 +4,13 @@ import math
 from collections.abc import Container, Iterable, Iterator
 
 from agents.distributions.spellings import POSITIVE
+from agents.support.parameters import is_number
 from experiments.explorer.annotations import Takes, takes
 from experiments.explorer.controls import OUT_OF_REACH, Control, Span
 from experiments.explorer.draft import Draft
-from experiments.explorer.paths import is_number, keys_in, numbers_in, value_at
 from experiments.files.schema import Model
 from experiments.files.tables.keys import TableKeys
+from experiments.study.paths import keys_in, numbers_in, value_at
 from experiments.study.ranges import takes_whole_numbers
 from experiments.study.writing import inline
 
@@ -42,7 +43,7 @@ _SPANS = {
 }
 
 
-def is_amount(path: str) -> bool:
+def holds_money(path: str) -> bool:
     """Whether it is money, and so on the scale of the bids."""
     return path.startswith("mechanisms") and path.endswith((".reserve", ".price"))
 
@@ -160,7 +161,7 @@ class Fields:
         key = path.rpartition(".")[2]
         if path == "trials" and "market" in self.draft.table:
             key = "runs"
-        scale = Span.up_to(self.draft.high_bid, whole=False).high if is_amount(path) else 0
+        scale = Span.up_to(self.draft.high_bid, whole=False).high if holds_money(path) else 0
         span = self.draft.spans.get(path)
         if span is None or not min(span.low, 0) <= value <= span.high:
             span = _first_span(key, taken, scale or 3 * abs(value), whole=whole)

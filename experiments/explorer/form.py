@@ -10,6 +10,7 @@ from agents.distributions.names import family_called
 from agents.distributions.spellings import FAMILY_OF, SPELLINGS
 from agents.inference.fit import USUAL_FAMILIES
 from agents.support.errors import fold
+from agents.support.parameters import is_number
 from auctions import catalogue
 from auctions.constraints import CONSTRAINTS
 from auctions.rules.reserves import RESERVES
@@ -19,13 +20,13 @@ from experiments.explorer.annotations import Takes, takes
 from experiments.explorer.controls import OUT_OF_REACH, Control
 from experiments.explorer.draft import Draft
 from experiments.explorer.fields import Fields
-from experiments.explorer.paths import is_number, value_at
 from experiments.explorer.starting import GRAPHS
 from experiments.files.schema import Model
 from experiments.study.keys import BiddingKeys, MechanismKeys, StudyKeys
 from experiments.study.logs.keys import ReplayKeys
 from experiments.study.mechanisms import default_reserve
 from experiments.study.observed import FileFitKeys
+from experiments.study.paths import value_at
 from experiments.study.repeated import USUAL_RUNS
 
 A_NUMBER, A_SHARE = "a number", "a share of value"

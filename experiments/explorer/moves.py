@@ -11,9 +11,9 @@ from experiments.explorer.controls import Span, rounded
 from experiments.explorer.draft import Draft
 from experiments.explorer.dropped import Dropped, column
 from experiments.explorer.form import A_NUMBER, A_SHARE, AS_LOG, controls_of, form_of
-from experiments.explorer.paths import value_at, with_value
 from experiments.study.keys import MechanismKeys
 from experiments.study.mechanisms import keys_taken
+from experiments.study.paths import value_at, with_value
 
 _USUAL_SHARE = 0.8
 

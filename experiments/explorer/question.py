@@ -14,12 +14,12 @@ from auctions.sealed.first_price import FirstPrice
 from environments.plans.replay.plan import Replay
 from experiments.explorer.controls import Control
 from experiments.explorer.draft import Draft
-from experiments.explorer.fields import is_amount
+from experiments.explorer.fields import holds_money
 from experiments.explorer.form import controls_of, form_of
-from experiments.explorer.paths import value_at, with_value
 from experiments.files.sources import resolve
 from experiments.study.inputs import Inputs
 from experiments.study.load import load_study
+from experiments.study.paths import value_at, with_value
 from experiments.study.point import SweepPoint
 from experiments.study.study import Study
 from experiments.study.writing import as_toml, with_paths
@@ -58,7 +58,7 @@ class Question:
         usual_bid, high_bid = _bids(point)
         spans = draft.spans
         if high_bid != draft.high_bid:  # reserves and prices follow the values
-            spans = {path: span for path, span in spans.items() if not is_amount(path)}
+            spans = {path: span for path, span in spans.items() if not holds_money(path)}
         self.draft = replace(
             draft,
             spans=spans,
@@ -89,7 +89,7 @@ class Question:
         if self.along is None or self.along.span is None:
             return self.study
         path = self.along.id
-        parts = 20 if is_amount(path) else 10
+        parts = 20 if holds_money(path) else 10
         places = self.draft.swept.get(path, [])
         here = value_at(self.draft.table, path)
         if len(places) < 2 or not places[0] <= here <= places[-1]:

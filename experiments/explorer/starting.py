@@ -11,7 +11,7 @@ from agents.distributions.names import family_called
 from agents.distributions.spellings import SPELLINGS
 from auctions.constraints import CONSTRAINTS
 from experiments.explorer.annotations import takes
-from experiments.explorer.paths import value_at
+from experiments.study.paths import value_at
 
 DEFAULT_STUDY: dict[str, Any] = {
     "title": "Auction explorer",

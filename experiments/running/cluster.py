@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, InvalidStateError
 from typing import Any
 
-from agents.support.errors import InputError
+from agents.support.errors import InputError, missing_extra
 from experiments.files.version import VERSION
 from experiments.running.processes import KEEPS_DYING
 from experiments.running.workers import Finished, Parcel, Work, run_parcel
@@ -178,9 +178,7 @@ def _connect(scheduler: object) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'a scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
-        ) from None
+        raise missing_extra("a scheduler needs Dask", "cluster") from None
     try:
         with _silenced("distributed"):
             return Client(

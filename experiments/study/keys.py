@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from agents.support.errors import InputError, match_name
+from agents.support.parameters import LARGEST_AMOUNT
 from auctions import catalogue
 from auctions.rules.reserves import RESERVES
 from environments.market.conditions import OBJECTIVES, SAMPLES_FROM, SEARCH_BUDGET
@@ -19,7 +20,7 @@ from experiments.study.learners import LEARNER_KEYS, LEARNERS
 
 FORMAT = 1
 
-Amount = Annotated[Real, Field(ge=0, le=1e100)]
+Amount = Annotated[Real, Field(ge=0, le=LARGEST_AMOUNT)]
 Chance = Annotated[Real, Field(ge=0, le=1)]
 Positive = Annotated[Real, Field(gt=0)]
 Params = Mapping[str, object]

@@ -16,12 +16,12 @@ from agents.bidding.shading import Shading
 from agents.bidding.user_learner import UserLearner, require_methods
 from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError, name_of
-from agents.support.parameters import checked_amounts, whole_number
+from agents.support.parameters import LARGEST_AMOUNT, checked_amounts, whole_number
 from agents.support.user_code import UserCode, unbound
 from experiments.files.schema import Model, Real, Whole
 
 _MOST_BIDS = 10_000
-Rate = Annotated[Real, Field(gt=0, le=1e100)]
+Rate = Annotated[Real, Field(gt=0, le=LARGEST_AMOUNT)]
 Bins = Annotated[Whole, Field(ge=1, le=1000)]
 
 
@@ -49,7 +49,7 @@ class HedgeKeys(Model):
 
 
 class QLearningKeys(HedgeKeys):
-    start: Annotated[Real, Field(ge=-1e100, le=1e100)] | None = None
+    start: Annotated[Real, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)] | None = None
     rate: Annotated[Real, Field(gt=0, le=1)] | None = None
     discount: Annotated[Real, Field(ge=0, lt=1)] | None = None
     explore: Annotated[Real, Field(ge=0, le=1)] | None = None

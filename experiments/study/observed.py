@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator
 
 from agents.distributions.base import Distribution
-from agents.distributions.points import LARGEST_VALUE, as_numbers, checked_weights
+from agents.distributions.points import as_numbers, checked_weights
 from agents.inference.estimate import Again, estimate
 from agents.inference.fit import proper_name
 from agents.inference.observations import Observations
 from agents.support.compiled import Flags, Floats
 from agents.support.errors import InputError, counted, fold, located
+from agents.support.parameters import LARGEST_AMOUNT
 from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.bids.logs import Columns, parts_of, spread
 from experiments.files.bids.selection import MERGED, Keep, note_case, one_bid_each
@@ -246,8 +247,8 @@ def _observations(
         rows = rows.only(kept)
     values, weights = rows.numbers, as_numbers(rows.weights, "weights").copy()
     checked_weights(weights, len(values))
-    if values.max() > LARGEST_VALUE:
-        raise InputError(f"numbers must be at most {LARGEST_VALUE:g}; use a larger unit.")
+    if values.max() > LARGEST_AMOUNT:
+        raise InputError(f"numbers must be at most {LARGEST_AMOUNT:g}; use a larger unit.")
     if (values < 0).any():
         notices.append(f"counted {counted(int((values < 0).sum()), 'negative number')} as 0.")
     values = np.maximum(values, 0.0)

@@ -7,11 +7,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from agents.support.errors import InputError, fold, located, match_name
+from agents.support.parameters import is_number
 from experiments.files.limits import MOST_SWEEP_POINTS, require_at_most
 from experiments.study import ranges
 from experiments.study.keys import MechanismKeys, StudyKeys
 from experiments.study.labels import Swept, short_name
 from experiments.study.mechanisms import keys_taken
+from experiments.study.paths import value_at
 
 _UNSWEEPABLE = ("sweep", "format", "title")
 
@@ -48,7 +50,7 @@ def swept_numbers(swept: Swept, entry: int) -> set[str]:
     found = set()
     for path, value in swept.items():
         key = re.fullmatch(rf"mechanisms\.(?:{entry}\.)?(\w+)(.*)", path)
-        if key and isinstance(value, int | float) and not isinstance(value, bool):
+        if key and is_number(value):
             found.add(key[1].casefold() + key[2])
     return found
 
@@ -135,12 +137,9 @@ def overridden(table: Mapping[str, Any], swept: Swept) -> Iterator[str]:
     """A notice for each number in a mechanism that the sweep sets in its place."""
     entries = table.get("mechanisms")
     for index, entry in enumerate(entries if isinstance(entries, list | tuple) else ()):
-        for key in sorted(swept_numbers(swept, index)) if isinstance(entry, Mapping) else ():
-            given: object = entry
-            for part in key.split("."):
-                keys = given if isinstance(given, Mapping) else {}
-                given = next((v for k, v in keys.items() if fold(str(k)) == fold(part)), None)
-            if isinstance(given, int | float | str) and not isinstance(given, bool):
+        for key in sorted(swept_numbers(swept, index)):
+            given = value_at(entry, key)
+            if is_number(given) or isinstance(given, str):
                 yield (
                     f"mechanisms[{index}] gives {key} = {given}, but the sweep sets that key in "
                     f"its place. Remove it, or name the entry to sweep, as in mechanisms.0.{key}."

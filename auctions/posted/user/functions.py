@@ -10,8 +10,9 @@ import numpy as np
 from agents.support.errors import UserCodeError, call_user
 from auctions.batch.ties import tie_of
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.posted.user.base import REPEATED_TRIALS, UserPolicy, checked_price, two_answers
+from auctions.posted.user.base import REPEATED_TRIALS, UserPolicy, checked_price
 from auctions.rules.evidence import Evidence
+from auctions.rules.user import two_answers
 
 
 class FunctionPolicy(UserPolicy, FixedPolicy):

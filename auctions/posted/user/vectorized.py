@@ -8,11 +8,12 @@ import numpy as np
 
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, UserCodeError, call_user
-from agents.support.user_code import UserCode, unbound
+from agents.support.user_code import UserCode, returned_array, unbound
 from auctions.posted.base import FixedPolicy, Prices
-from auctions.posted.user.base import UserPolicy, as_numbers, two_answers
+from auctions.posted.user.base import UserPolicy
 from auctions.rules.evidence import Evidence
 from auctions.rules.rule import Setting
+from auctions.rules.user import two_answers
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -77,7 +78,7 @@ class VectorizedPolicy(UserPolicy, FixedPolicy):
     def _ask(self, samples: Floats, rng: np.random.Generator) -> Floats:
         returned = call_user(self._code, self.constraint, samples.copy(), rng)
         trials, bidders = samples.shape
-        price = as_numbers(returned, "fiu")
+        price = returned_array(returned, "fiu")
         if price is None:
             raise UserCodeError(
                 f"{self.name} must return an array of numbers, with inf for no offer, "

@@ -14,11 +14,11 @@ from agents.bidding.strategy import Strategy
 from agents.bidding.tables import top_value
 from agents.support.compiled import Floats
 from agents.support.errors import InputError
+from agents.support.parameters import is_amount
 from environments.mechanisms.base import Mechanism
 from environments.plans.repeated.bidders import budgets_of
 from environments.plans.repeated.plan import Repeated
 
-_LARGEST_BID = 1e100
 Observations = dict[str, Floats]
 Infos = dict[str, dict[str, Any]]
 
@@ -116,7 +116,7 @@ def _bid_of(agent: str, actions: Mapping[str, Any]) -> float:
         bid = float(np.asarray(actions[agent], np.float64).item())
     except (TypeError, ValueError):
         bid = math.nan
-    if not 0 <= bid <= _LARGEST_BID:
+    if not is_amount(bid):
         raise InputError(
             f"{agent} bid {actions[agent]!r}; a bid is one finite number of at least 0."
         )

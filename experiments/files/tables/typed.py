@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from agents.support.errors import InputError, match_name
+from agents.support.errors import InputError, match_name, missing_extra
 from experiments.files.formats import FORMATS
 from experiments.files.sources import Source
 from experiments.files.tables.keys import FileKeys
@@ -274,9 +274,7 @@ def _r(data: bytes, keys: FileKeys) -> pd.DataFrame:
     try:
         import rdata
     except ImportError:
-        raise InputError(
-            "it is an R data file. To read those, run: pip install 'prophet-auctions[r]'"
-        ) from None
+        raise missing_extra("it is an R data file, which needs rdata", "r") from None
     classes: dict[Any, Any] = {
         **rdata.conversion.DEFAULT_CLASS_MAP,
         "Date": lambda days, _: pd.to_datetime(pd.array(days, "Float64"), unit="D"),

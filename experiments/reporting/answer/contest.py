@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from agents.support.parameters import is_number
 from environments.mechanisms.base import Kind
 from environments.mechanisms.benchmarks import BENCHMARKS
 from environments.plans.replay.rows import AS_LOGGED
@@ -174,7 +175,4 @@ class Contests:
 
 
 def are_numbers(values: Iterable[object]) -> bool:
-    return all(
-        isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-        for value in values
-    )
+    return all(is_number(value) and math.isfinite(value) for value in values)

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, StrictBool
 
 from agents.support.errors import InputError
+from agents.support.parameters import is_amount
 from environments.plans.replay.lots import SoldBy
 from experiments.files.bids.logs import Columns, LogKeys
 from experiments.files.schema import Model, Whole, one_of
@@ -16,8 +17,7 @@ Bound = Annotated[float, Field(ge=0, strict=True, allow_inf_nan=True)]
 
 def _column_or_amount(given: object) -> object:
     """Here a number is an amount, and never a column's place."""
-    is_number = isinstance(given, int | float) and not isinstance(given, bool)
-    if not (isinstance(given, str) or (is_number and 0 <= given <= 1e100)):  # type: ignore[operator]
+    if not (isinstance(given, str) or is_amount(given)):
         raise InputError(f"give the name of a column, or a number of at least 0, not {given!r}.")
     return given
 

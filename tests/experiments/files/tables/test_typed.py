@@ -243,5 +243,5 @@ def test_an_rda_file_of_several_frames_needs_one_picked(tmp_path, monkeypatch):
         read_log(data, KEYS, [])
     assert len(read_log(data, KEYS.model_copy(update={"sheet": "new"}), []).bids) == 4
     monkeypatch.setitem(sys.modules, "rdata", None)
-    with pytest.raises(InputError, match=r"pip install 'prophet-auctions\[r\]'"):
+    with pytest.raises(InputError, match=r'R data file.*pip install ".\[r\]"'):
         read_log(data, KEYS, [])

@@ -1,15 +1,12 @@
 """Read and change a study's table by dotted paths, such as "mechanisms.0.reserve"."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeGuard
+from typing import Any
 
 from agents.support.errors import fold
+from agents.support.parameters import is_number
 
 _MOST_SLIDERS_FOR_A_LIST = 6
-
-
-def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def value_at(node: Any, path: str) -> Any:
@@ -67,4 +64,4 @@ def _as_written(table: Mapping[str, object], key: str) -> str:
     """SciPy has parameters of one letter that differ by case."""
     if key in table or len(key) == 1:
         return key
-    return next((each for each in table if fold(each) == fold(key)), key)
+    return next((each for each in table if fold(str(each)) == fold(key)), key)
