@@ -4,10 +4,10 @@ import numpy as np
 
 from agents.bidding.tabulated import BidTable
 from agents.support.compiled import Floats
-from environments.equilibrium.first_price.grid import Strategies, graded, without_sawtooth
+from environments.equilibrium.first_price.grid import Strategies, shared_out, without_sawtooth
 from environments.equilibrium.game import Game
 
-_FAINT, _CROWDED = 1e-300, 0.05
+_CROWDED = 0.05
 
 
 def opening(game: Game, factor: float) -> list[BidTable]:
@@ -38,8 +38,7 @@ def regridded(table: BidTable, shares: Floats, cells: int, reserve: float) -> Bi
         (0.15, -np.diff((1 - below) ** 0.25)),  # the very top, just past which a deviator gains
         (0.1, np.ones(len(widths))),  # wherever there were nodes
     )
-    total = np.r_[0, np.cumsum(sum(part * need / (need.sum() + _FAINT) for part, need in needs))]
-    moved = graded(np.unique(np.interp(np.linspace(0, total[-1], cells + 1), total, nodes)))
+    moved = shared_out(nodes, needs, cells)
     # Many values may bid exactly the reserve, or 0. Those get a sliver of a cell.
     if 0 < reserve < moved[-1]:
         moved = np.unique(np.r_[moved, reserve, reserve * (1 + 1e-9)])

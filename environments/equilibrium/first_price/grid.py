@@ -1,5 +1,6 @@
 """Strategies on a grid of bids, and where to put that grid's nodes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +44,7 @@ def regridded(field: Field, strategies: Strategies, cells: int) -> Strategies:
         (0.05, np.abs(np.diff(highest**0.125))),  # the very bottom
         (0.05, np.ones(len(widths))),  # wherever there were nodes
     )
-    total = np.r_[0, np.cumsum(sum(share * need / (need.sum() or 1) for share, need in needs))]
-    nodes = graded(np.unique(np.interp(np.linspace(0, total[-1], cells + 1), total, grid)))
+    nodes = shared_out(grid, needs, cells)
     # Many values may bid exactly their reserve, so it gets a sliver of a cell to itself.
     slivers = field.reserves + 1e-11 * np.maximum(field.reserves, np.median(nodes))
     nodes = np.unique(np.r_[nodes, field.reserves, slivers])
@@ -61,7 +61,13 @@ def without_sawtooth(strategies: Strategies) -> Strategies:
     return Strategies(grid, np.maximum.accumulate(levelled, axis=1))
 
 
-def graded(nodes: Floats) -> Floats:
+def shared_out(nodes: Floats, needs: Sequence[tuple[float, Floats]], cells: int) -> Floats:
+    """New nodes. Each need has a share of the cells, and a weight for each old cell."""
+    total = np.r_[0, np.cumsum(sum(share * need / (need.sum() or 1) for share, need in needs))]
+    return _graded(np.unique(np.interp(np.linspace(0, total[-1], cells + 1), total, nodes)))
+
+
+def _graded(nodes: Floats) -> Floats:
     """Halve cells that dwarf a neighbour. Nobody would move into them, and bids would pile up."""
     while True:
         widths = np.diff(nodes)
