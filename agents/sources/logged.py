@@ -88,6 +88,12 @@ class History(Distribution):
         earned = ascending * (buyers - np.arange(len(ascending)))
         return float(ascending[np.argmax(earned >= earned.max() * (1 - 1e-13))])
 
+    def monopoly_prices(self, kept: Floats) -> Floats:
+        """For a seller to whom a unit that is not sold is worth each of these amounts."""
+        if not kept.any():
+            return np.full(len(kept), self.monopoly_price)
+        return np.maximum(self.virtual_values.lowest_value(kept), kept)
+
     @property
     def mean(self) -> float:
         return float(self.bids.mean())

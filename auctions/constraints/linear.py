@@ -79,10 +79,8 @@ class Linear(Matroid):
             _whole_column(cells, index, self._given_prime)
             for index, cells in enumerate(zip(*matrix, strict=True))
         ]
-        columns, primes = (
-            self._columns,
-            [self._given_prime] if self._given_prime else self._primes(),
-        )
+        columns = self._columns
+        primes = [self._given_prime] if self._given_prime else self._primes()
         if self._given_prime:
             columns = [{r: e for r, e in each.items() if e % primes[0]} for each in columns]
         counts = [len(column) for column in columns]

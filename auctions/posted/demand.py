@@ -49,11 +49,8 @@ class Demand:
         return uptake
 
     def _over_turnouts(self, turnouts: Mapping[int, float], chance: Floats) -> Uptake:
-        come, shares, units = (
-            np.array(list(turnouts)),
-            np.array(list(turnouts.values())),
-            self._units,
-        )
+        come, shares = np.array(list(turnouts)), np.array(list(turnouts.values()))
+        units = self._units
         others_leave_one = bdtr(np.minimum(units, come) - 1, come - 1, chance)
         too_many = bdtrc(np.minimum(units, come), come, chance)
         some_left = bdtr(np.minimum(units - 1, come), come, chance)

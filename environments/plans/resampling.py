@@ -13,6 +13,10 @@ from environments.mechanisms.base import Mechanism
 from environments.plans.base import SHARES, FromData, Measured, Trial
 
 USUAL_RESAMPLES = 31
+WITHOUT_RESAMPLES = (
+    "the intervals and the answer leave out the noise of estimating values from the data, and "
+    "treat the estimate as the truth. They may be far too sure."
+)
 
 
 @dataclass(frozen=True, eq=False)

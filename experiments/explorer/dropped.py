@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.support.errors import InputError, located
-from experiments.files.tables.glimpse import glimpse
+from experiments.files.tables.glimpse import as_key, glimpse
 from experiments.files.tables.keys import TableKeys
 from experiments.study.inputs import Inputs
 from experiments.study.logs.guessing import guessed_study
@@ -48,12 +48,7 @@ def looked_at(path: Path) -> Dropped:
         text = guessed_study(path, path.name)
     except InputError:  # no column says which bids met
         named = [name for name in seen.amounts if re.search("bid|value|price", name, re.I)]
-        return Dropped(path, list(seen.texts), column([*seen.amounts, *named][-1]), None, {})
+        return Dropped(path, list(seen.texts), as_key([*seen.amounts, *named][-1]), None, {})
     reasons = dict(re.findall(r"^(?:# )?(\w+) = .* # (.*)$", text.split("\n[[")[0], re.MULTILINE))
     study = tomllib.loads(text)
     return Dropped(path, list(seen.texts), study["log"]["bid"], study, reasons)
-
-
-def column(name: str) -> str | int:
-    """A file without a header has numbers for names."""
-    return int(name) if name.isdecimal() else name

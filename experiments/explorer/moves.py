@@ -6,11 +6,13 @@ from typing import Any
 
 from agents.support.errors import InputError, fold
 from auctions import catalogue
+from environments.plans.replay.lots import own_policy
 from experiments.explorer import starting
 from experiments.explorer.controls import Span, rounded
 from experiments.explorer.draft import Draft
-from experiments.explorer.dropped import Dropped, column
+from experiments.explorer.dropped import Dropped
 from experiments.explorer.form import A_NUMBER, A_SHARE, AS_LOG, controls_of, form_of
+from experiments.files.tables.glimpse import as_key
 from experiments.study.keys import MechanismKeys
 from experiments.study.mechanisms import keys_taken
 from experiments.study.paths import value_at, with_value
@@ -44,7 +46,7 @@ def moved(draft: Draft, name: str, typed: str) -> Draft:
     if key == "policy":
         return _with_policy(draft, table, value)
     is_column = draft.dropped is not None and value in draft.dropped.columns
-    return _with(draft, name, column(value) if is_column else value)
+    return _with(draft, name, as_key(value) if is_column else value)
 
 
 def with_file(draft: Draft, dropped: Dropped, *, as_log: bool) -> Draft:
@@ -147,8 +149,7 @@ def _middling_amount(draft: Draft) -> float:
 
 def _with_another_mechanism(draft: Draft) -> Draft:
     path = f"mechanisms.{len(draft.table['mechanisms'])}"
-    sold_by = value_at(draft.table, "log.sold_by")
-    policy = "first-price" if sold_by == "first-price" else "second-price"
+    policy = own_policy(value_at(draft.table, "log.sold_by"))
     return _with_reserve(_with(draft, path, {"policy": policy}), f"{path}.reserve", A_NUMBER)
 
 

@@ -120,10 +120,8 @@ def plot_tradeoff(results: Findings, ax: Axes | None = None, *, where: Where | N
 
 def plot(results: Findings, name: str, ax: Axes | None = None, where: Where | None = None) -> Axes:
     """`name` is that of a plot's file."""
-    name, panels = (
-        match_name(name, dict.fromkeys([*OF_A_PANEL, *_NEEDS]), "measure"),
-        Panels(results),
-    )
+    name = match_name(name, dict.fromkeys([*OF_A_PANEL, *_NEEDS]), "measure")
+    panels = Panels(results)
     if name not in _NEEDS or name in results.table:
         return draw(panel_chart(panels.at(where), name, panels.baseline), ax)
     if charts := Gallery(results, Contests(results)).overall.get(name):

@@ -11,7 +11,7 @@ from auctions.rules.rule import Setting
 from environments.plans.base import FromData, Plan
 from environments.plans.replay.plan import Replay
 from environments.plans.replay.rows import AS_LOGGED
-from environments.plans.resampling import USUAL_RESAMPLES, Resampling
+from environments.plans.resampling import USUAL_RESAMPLES, WITHOUT_RESAMPLES, Resampling
 from environments.plans.simulation import Simulation
 from experiments.files.limits import MOST_SWEPT_BIDDERS, require_at_most
 from experiments.study.constraint import build_constraint
@@ -79,11 +79,8 @@ def _build_point(swept: Swept, keys: StudyKeys, inputs: Inputs) -> SweepPoint:
     if isinstance(plan, Replay):
         mechanisms = with_the_log_s_row(plan, mechanisms, inputs)
         if not plan.lots.shows_values:
-            mechanisms, benchmarks, keys = (
-                mechanisms[-1:],
-                [],
-                keys.model_copy(update={"baseline": None}),
-            )
+            mechanisms, benchmarks = mechanisms[-1:], []
+            keys = keys.model_copy(update={"baseline": None})
     baseline = find_baseline(keys.baseline or usual, [*mechanisms, *benchmarks])
     if isinstance(plan, Replay) and baseline is not None:
         require_baseline(plan, [*mechanisms, *benchmarks][baseline])
@@ -102,10 +99,7 @@ def _resampling(keys: StudyKeys, plan: Plan, inputs: Inputs) -> Resampling | Non
             )
         return None
     if keys.resamples == 0:
-        inputs.notices.append(
-            "With `resamples = 0`, the intervals and the answer leave out the noise of estimating "
-            "values from the data, and treat the estimate as the truth. They may be far too sure."
-        )
+        inputs.notices.append(f"With `resamples = 0`, {WITHOUT_RESAMPLES}")
         return None
     count = keys.resamples or USUAL_RESAMPLES
     return inputs.once(("resampling", plan, count), lambda: Resampling(plan, count))

@@ -30,6 +30,7 @@ from experiments.files.tables.numbers import is_missing, whole_readings
 from experiments.files.tables.reading import Files
 from experiments.files.tables.table import Table, cells_of
 from experiments.study.inputs import Inputs
+from experiments.study.logs.clues import codes_of
 
 _TRUE = {"true", "t", "yes", "y", "1", "1.0", "1,0", "x", "wahr", "vrai", "verdadero", "ja"}
 _FALSE = {"false", "f", "no", "n", "0", "0.0", "0,0", "", "falsch", "faux", "falso", "nein"}
@@ -195,7 +196,7 @@ def _listed_column(key: str, column: Any, length: int) -> NDArray[Any]:
     cells = np.where(pd.isna(listed), "", listed)
     if key not in _LABELS:
         return cells
-    return pd.factorize(np.array([str(cell).strip() or None for cell in cells], dtype=object))[0]
+    return codes_of([str(cell).strip() for cell in cells])
 
 
 def _of_winners(keys: FileFitKeys | ListedFitKeys) -> bool:

@@ -8,6 +8,7 @@ from environments.mechanisms.base import Mechanism
 from environments.plans.base import Plan
 from environments.plans.repeated.books import Calendar
 from environments.plans.repeated.plan import Repeated
+from environments.plans.resampling import WITHOUT_RESAMPLES
 from environments.plans.simulation import Simulation
 from experiments.study.inputs import Inputs
 from experiments.study.keys import StudyKeys
@@ -39,10 +40,7 @@ def repeat(one_shot: Plan, keys: StudyKeys, inputs: Inputs) -> Plan:
     if keys.resamples:
         raise InputError("a [market] is not played again on resamples. Remove `resamples`.")
     if one_shot.data_rows:
-        inputs.notices.append(
-            "In a repeated market, the intervals and the answer leave out the noise of estimating "
-            "values from the data, and treat the estimate as the truth. They may be far too sure."
-        )
+        inputs.notices.append(f"In a repeated market, {WITHOUT_RESAMPLES}")
     # A hair more, so that 0.29 of 100 rounds is 29.
     unmeasured = min(math.floor(market.burn_in * market.rounds + 1e-6), market.rounds - 1)
     parts = (one_shot, Calendar(market.rounds, unmeasured))

@@ -72,10 +72,8 @@ class Ascending(Reading):
         for members in members_of(self._kind):
             auctions = members[self.bidding.sizes[members] > 2]
             if len(auctions):
-                logs, sizes = (
-                    logarithms(np.abs(self._losers(auctions))),
-                    self.bidding.sizes[auctions],
-                )
+                logs = logarithms(np.abs(self._losers(auctions)))
+                sizes = self.bidding.sizes[auctions]
                 spread = spread_of(logs, sizes - 1, np.zeros(len(auctions), np.int64))
                 if spread.by_chance < _CLEAR and spread.common_share > _MUCH:
                     shares.append(spread.common_share)

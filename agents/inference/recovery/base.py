@@ -20,6 +20,7 @@ from agents.inference.recovery.rivals import (
     grouped,
     members_of,
     merged_if_thin,
+    places_of,
 )
 from agents.support.compiled import Flags, Floats, Ints
 
@@ -52,11 +53,7 @@ class Bidding:
         return self.sizes > min(self.layers)
 
     def places(self, auctions: Ints) -> Ints:
-        """Of all the bids of these auctions, one auction after another."""
-        sizes = self.sizes[auctions]
-        shifts = np.repeat(self.start[auctions] - (np.cumsum(sizes) - sizes), sizes)
-        places: Ints = np.arange(len(shifts)) + shifts
-        return places
+        return places_of(self.start, auctions)
 
     def rows(self, auctions: Ints) -> Floats:
         """The bids of auctions that all have the same number."""
@@ -75,6 +72,9 @@ class Values(NamedTuple):
     values: Floats
     opening: Floats
     factor: Floats
+
+    def highest_first(self) -> "Values":
+        return self._replace(values=np.sort(self.values, axis=1)[:, ::-1])
 
 
 class Reading(ABC):

@@ -58,6 +58,14 @@ def members_of(groups: Ints) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
 
 
+def places_of(start: Ints, auctions: Ints) -> Ints:
+    """Of these auctions' bids, one auction after another. Auction a's begin at `start[a]`."""
+    sizes = start[auctions + 1] - start[auctions]
+    shifts = np.repeat(start[auctions] - (np.cumsum(sizes) - sizes), sizes)
+    places: Ints = np.arange(len(shifts)) + shifts
+    return places
+
+
 def _runs(bids: Ints, fewest: int) -> Ints:
     """Join neighbours from the left until each run has enough. What is left joins the last."""
     runs, run, held = np.zeros(len(bids), np.int64), 0, 0

@@ -68,9 +68,8 @@ class Book:
         lots, bidding, parts = self.lots, self.lots.bidding, list[Wins]()
         for auctions in bidding.by_size():
             values = self.everyone.values[bidding.places(auctions)].reshape(len(auctions), -1)
-            ranks = Ranks.of(
-                lots, auctions, Values(values, *(e[auctions] for e in self.everyone[1:]))
-            )
+            drawn = Values(values, self.everyone.opening[auctions], self.everyone.factor[auctions])
+            ranks = Ranks.of(lots, auctions, drawn.highest_first())
             weights = lots.scales[auctions] * (1 if self.counts is None else self.counts[auctions])
             for units, weight in lots.goods.layers.items():
                 price = ranks.by_second_price(units)
@@ -131,7 +130,7 @@ class Book:
     def _for_rules(self) -> Log:
         lots, values = self.lots, self.everyone.values
         if lots.lowest_wins:
-            values = np.maximum(values + np.repeat(lots.origins, lots.log.sizes), 0.0)
+            values = lots.values_for_rules(values)
         return lots.log if values is lots.log.bids else Log(lots.log.labels, lots.log.start, values)
 
 

@@ -16,6 +16,7 @@ from agents.inference.recovery.base import FEWEST_BIDS, AsValues, Bidding, Readi
 from agents.inference.recovery.first_price import FirstPrice
 from agents.sources.logged import Log
 from agents.support.compiled import Floats, Ints
+from agents.support.errors import counted
 from environments.plans.replay.goods import Goods
 
 FEWEST_CONTESTED = 10
@@ -25,6 +26,11 @@ class SoldBy(StrEnum):
     SECOND_PRICE = "second-price"
     FIRST_PRICE = "first-price"
     ASCENDING = "ascending"
+
+
+def own_policy(sold_by: str | None) -> str:
+    """The sealed-bid rule that keeps a log's format."""
+    return "first-price" if sold_by == SoldBy.FIRST_PRICE else "second-price"
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +134,14 @@ class Lots:
         sizes = self.log.sizes[self.bidding.contested]
         return len(sizes) >= FEWEST_CONTESTED and int(sizes.sum()) >= FEWEST_BIDS
 
+    @property
+    def too_few(self) -> str:
+        """Why it does not show values, to follow "the log has"."""
+        return (
+            f"{counted(int(self.bidding.contested.sum()), 'auction')} with rivals, which is too "
+            f"few to recover values: that takes {FEWEST_CONTESTED}, with {FEWEST_BIDS} bids."
+        )
+
     @cached_property
     def reading(self) -> Reading:
         if not self.shows_values or self.sold_by in (None, SoldBy.SECOND_PRICE):
@@ -137,6 +151,10 @@ class Lots:
     def for_rules(self, amounts: Floats | float, auctions: Ints | slice = slice(None)) -> Floats:
         """A user's reserves or prices. Nobody pays more than going without would cost."""
         return np.maximum(self.origins[auctions] + self.sign * amounts, 0.0)
+
+    def values_for_rules(self, values: Floats) -> Floats:
+        """From a reading's, which has one in the place of each bid."""
+        return np.maximum(values + np.repeat(self.origins, self.log.sizes), 0.0)
 
     def for_users(self, amounts: Floats | float, auction: int) -> Floats:
         """The inverse, still as multiples of the scale."""

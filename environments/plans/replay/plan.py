@@ -17,7 +17,7 @@ from auctions.batch.draws import stream
 from auctions.constraints.base import Constraint
 from environments.mechanisms.base import Mechanism
 from environments.plans.base import BLOCKS, Measured, Trial
-from environments.plans.replay.batches import Chunk
+from environments.plans.replay.batches import Batch, Chunk
 from environments.plans.replay.book import Book
 from environments.plans.replay.calendar import Calendar
 from environments.plans.replay.lots import Lots
@@ -51,9 +51,7 @@ class Replay:
 
     @cached_property
     def source(self) -> Source | None:
-        chunk, auction = self._holding(self.shown)
-        step = next(step for step in chunk.steps if auction in step.auctions)
-        return dataclasses.replace(chunk, steps=[step]).single([], auction).sitting.draws.source
+        return self._in_its_step(self.shown, []).sitting.draws.source
 
     @cached_property
     def populations(self) -> list[Population]:
@@ -94,11 +92,8 @@ class Replay:
     def auction(self, number: int) -> int:
         """The place in the log of that replayed auction, or of the next one that has bids."""
         held = self._with_bids
-        return int(
-            self.calendar.replayed[
-                held[np.searchsorted(held, number % self.observations) % len(held)]
-            ]
-        )
+        following = np.searchsorted(held, number % self.observations) % len(held)
+        return int(self.calendar.replayed[held[following]])
 
     def label(self, number: int) -> str:
         return self.lots.log.labels[self.auction(number)]
@@ -140,11 +135,7 @@ class Replay:
         self, number: int, mechanisms: Iterable[Mechanism], fixed: Mapping[str, Floats]
     ) -> Trial:
         """The first pass of that auction, for checks: all know its turnout, and share draws."""
-        chunk, auction = self._holding(number)
-        step = next(step for step in chunk.steps if auction in step.auctions)
-        batch = dataclasses.replace(chunk, steps=[step], turnout_known=True).single(
-            list(mechanisms), auction
-        )
+        batch = self._in_its_step(number, list(mechanisms))
         sitting = batch.sitting
         sitting.draws.fixed = fixed
         return Trial(sitting.draws, [sitting.with_amounts(each) for each in batch.mechanisms])
@@ -161,12 +152,17 @@ class Replay:
             batch.sitting.draws.fixed = fixed
             yield batch.sitting.playing(batch.mechanisms[0])
 
+    def _in_its_step(self, number: int, mechanisms: Sequence[Mechanism]) -> Batch:
+        chunk, auction = self._holding(number)
+        step = next(step for step in chunk.steps if auction in step.auctions)
+        alone = dataclasses.replace(chunk, steps=[step], turnout_known=True)
+        return alone.single(mechanisms, auction)
+
     def _holding(self, number: int) -> tuple[Chunk, int]:
         auction = self.auction(number)
         place = np.searchsorted(self.calendar.replayed, auction)
-        return self._chunk(
-            int(np.searchsorted(self.calendar.starts, place, side="right")) - 1
-        ), auction
+        chunk = int(np.searchsorted(self.calendar.starts, place, side="right")) - 1
+        return self._chunk(chunk), auction
 
     def _chunk(self, number: int) -> Chunk:
         calendar = self.calendar

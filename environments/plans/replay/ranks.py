@@ -22,14 +22,14 @@ class Ranks(NamedTuple):
     pays_its_bid: bool
 
     @classmethod
-    def of(cls, lots: Lots, auctions: Ints, drawn: Values) -> "Ranks":
+    def of(cls, lots: Lots, auctions: Ints, ranked: Values) -> "Ranks":
         origins = lots.origins[auctions]
-        values = np.sort(drawn.values, axis=1)[:, ::-1] + origins[:, None]
+        values = ranked.values + origins[:, None]
         bids = values
         if lots.reading.estimated:
             bids = np.sort(lots.bidding.rows(auctions), axis=1)[:, ::-1] + origins[:, None]
         pays_its_bid = lots.sold_by in (SoldBy.FIRST_PRICE, SoldBy.ASCENDING)
-        opening = np.maximum(drawn.opening + origins, 0.0)
+        opening = np.maximum(ranked.opening + origins, 0.0)
         return cls(bids, values, lots.floors[auctions], opening, pays_its_bid)
 
     def as_logged(self, units: int) -> Floats:

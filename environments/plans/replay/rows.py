@@ -8,7 +8,7 @@ from auctions.rules.reserves import NO_RESERVE, Fixed, InForce, Learned, Monopol
 from auctions.sealed.first_price import FirstPrice
 from auctions.sealed.second_price import SecondPrice
 from environments.mechanisms.base import Kind, Mechanism
-from environments.plans.replay.lots import Lots, SoldBy
+from environments.plans.replay.lots import Lots, own_policy
 
 AS_LOGGED = "as-logged"
 
@@ -48,10 +48,9 @@ def is_anchored(lots: Lots, mechanism: Mechanism) -> bool:
 
 
 def keeps_the_format(lots: Lots, mechanism: Mechanism) -> bool:
-    own = FirstPrice if lots.sold_by is SoldBy.FIRST_PRICE else SecondPrice
-    return is_as_logged(lots, mechanism) or (
-        is_anchored(lots, mechanism) and isinstance(mechanism.rule, own)
-    )
+    if is_as_logged(lots, mechanism):
+        return True
+    return is_anchored(lots, mechanism) and mechanism.rule.name == own_policy(lots.sold_by)
 
 
 def is_lower_bound(lots: Lots, mechanism: Mechanism) -> bool:

@@ -153,10 +153,8 @@ class _MovingRounds(MovingPrices):
         turns = arrivals.bidder // self._seats
         for turn in np.unique(turns[turns >= 0]).tolist():
             own = turns == turn
-            seat, bid = (
-                np.where(own, arrivals.bidder % self._seats, -1),
-                np.where(own, arrivals.bid, -1.0),
-            )
+            seat = np.where(own, arrivals.bidder % self._seats, -1)
+            bid = np.where(own, arrivals.bid, -1.0)
             self._rounds[turn].hear(Arrivals(seat, bid, arrivals.tie, arrivals.picked & own))
         self._left -= arrivals.picked
 

@@ -116,7 +116,8 @@ class Sitting:
         elif isinstance(reserve, Fixed):
             levels = lots.for_rules(float(reserve.amounts[0]), auctions)
         elif isinstance(reserve, Monopoly):
-            levels = self._monopoly_prices()
+            assert isinstance(self.draws.source, Logged)
+            levels = self.draws.source.history.monopoly_prices(lots.kept[auctions])
         elif reserve.name == NO_RESERVE.name and not rows.is_anchored(lots, mechanism):
             return None
         else:
@@ -135,13 +136,6 @@ class Sitting:
         first_price = rows.bids_by_the_log(mechanism) and rows.keeps_the_format(lots, mechanism)
         return first_price or rows.is_as_logged(lots, mechanism)
 
-    def _monopoly_prices(self) -> Floats:
-        assert isinstance(self.draws.source, Logged)
-        history, kept = self.draws.source.history, self._lots.kept[self.auctions]
-        if kept.any():
-            return np.maximum(history.virtual_values.lowest_value(kept), kept)
-        return np.full(len(kept), history.monopoly_price)
-
     def _first_price_bids(self, levels: Floats, respond: Response) -> Floats:
         """With the highest value's first. A value below its level just says itself."""
         lots, levels = self._lots, np.minimum(levels, 1e150)
@@ -157,10 +151,8 @@ class Sitting:
         return np.minimum.accumulate(bids, axis=1) if bids.shape[1] > 1 else bids
 
     def _response(self, bidders: int) -> Response:
-        ranked = np.sort(self._drawn.values, axis=1)[:, ::-1][:, :bidders]
-        return self._book.reading.first_price_bids(
-            self.auctions, self._drawn._replace(values=ranked)
-        )
+        highest = self._ranked._replace(values=self._ranked.values[:, :bidders])
+        return self._book.reading.first_price_bids(self.auctions, highest)
 
     @lazy
     def _of_winners(self) -> Response:
@@ -203,8 +195,12 @@ class Sitting:
         return np.cumsum(misses, axis=1)
 
     @lazy
+    def _ranked(self) -> Values:
+        return self._drawn.highest_first()
+
+    @lazy
     def _ranks(self) -> Ranks:
-        return Ranks.of(self._lots, self.auctions, self._drawn)
+        return Ranks.of(self._lots, self.auctions, self._ranked)
 
     @lazy
     def _order(self) -> Ints:

@@ -134,11 +134,9 @@ def _calendar(shape: Shape, fields: dict[str, Ints], order: str, count: int) -> 
     one = np.ones(count, np.int64)
     if not shape.dated:
         return _Reading(0 * one, one > 0)
-    year, month, day = (
-        fields.get("year", 2000 * one),
-        fields.get("month", shape.month * one),
-        fields.get("day", one),
-    )
+    year = fields.get("year", 2000 * one)
+    month = fields.get("month", shape.month * one)
+    day = fields.get("day", one)
     if "first" in fields:
         written = (fields["first"], fields["middle"], year)
         year, month, day = (written[place] for place in _ORDERS[order])

@@ -32,6 +32,11 @@ class Glimpse(NamedTuple):
     rows: Codes
 
 
+def as_key(name: str) -> Column:
+    """A glimpse's column, for a study. A file without a header has numbers for names."""
+    return int(name) if name.isdecimal() else name
+
+
 def glimpse(
     files: Files, keys: TableKeys, names: tuple[Column, ...] = (), most: int = GLIMPSE_ROWS
 ) -> Glimpse:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from environments.plans.replay.lots import own_policy
 from environments.plans.replay.rows import AS_LOGGED
 from experiments.reporting import wording
 from experiments.reporting.answer.contest import Contest, Contests
@@ -72,15 +73,11 @@ def _advised(contest: Contest, gains: list[Row], today: Row, replay: Record) -> 
     # What was learned from earlier auctions was not chosen for its luck on these.
     gains = [row for row in gains if _upcoming(row, replay) and not contest.tuned(row)] or gains
     # A change of format has to be clearly better than keeping it.
-    own = _own_format(wording.log_at(replay, today["point"]))
+    own = own_policy(wording.log_at(replay, today["point"])["sold_by"])
     for row in gains:
         if row["policy"] == own and not contest.gap(gains[0], row, "revenue").is_clear:
             return row
     return gains[0]
-
-
-def _own_format(log: Record) -> str:
-    return "first-price" if log["sold_by"] == "first-price" else "second-price"
 
 
 def _effect(contest: Contest, row: Row, today: Row) -> str:
@@ -107,7 +104,8 @@ def _action(contest: Contest, row: Row, today: Row, replay: Record) -> str:
         amounts = {"": row["reserve"]}
     if not amounts:
         return f"Switch to {contest.name(row)}."
-    action = "Set" if row["policy"] == _own_format(log) else f"Switch to {row['policy']}, and set"
+    stays = row["policy"] == own_policy(log["sold_by"])
+    action = "Set" if stays else f"Switch to {row['policy']}, and set"
     said = {name: _amount(each, log, is_learned) for name, each in amounts.items()}
     if "" in said:
         action += f" a {what} of {said['']}"
@@ -138,14 +136,11 @@ def _limits(log: Record) -> Iterator[Finding]:
             "winner. No lift is claimed. Give `scale`, `covariates` or a finer `segment`.",
         )
     if log["has_floor"]:
-        bids, better = (
-            ("Offers above the ceiling", "higher")
-            if log["lowest_wins"]
-            else ("Bids below the reserve", "lower")
-        )
+        bids = "Offers above the ceiling" if log["lowest_wins"] else "Bids below the reserve"
+        looser = "higher ceiling" if log["lowest_wins"] else "lower reserve"
         yield Finding(
             "Limit",
-            f"Only an experiment can tell whether a {better} {bids.split()[-1]} is better.",
+            f"Only an experiment can tell whether a {looser} is better.",
             f"{bids} in force were never seen.",
         )
 

@@ -13,10 +13,8 @@ _HOLLOW_CROSS = Look(BLACK, "X", hollow=True, size=4)
 
 
 def tradeoff_chart(panel: Panel) -> Chart:
-    every, keys = (
-        [row for each in panel.series for row in each.rows],
-        [panel.key] if panel.key else [],
-    )
+    every = [row for each in panel.series for row in each.rows]
+    keys = [panel.key] if panel.key else []
     x_axis, y_axis = (
         spanning(f"Mean {name}", intervals(every, name), pad=0.08)
         for name in ("welfare", "revenue")

@@ -175,7 +175,5 @@ class Columns:
 
 def codes_of(cells: list[str]) -> Ints:
     """A number for each distinct cell, in order of appearance, and −1 for an empty one."""
-    codes: Ints = pd.factorize(np.array([cell or None for cell in cells], object))[0].astype(
-        np.int64
-    )
-    return codes
+    codes, _ = pd.factorize(np.array([cell or None for cell in cells], object))
+    return codes.astype(np.int64)

@@ -1,6 +1,5 @@
 """A commented study for a log, with a best guess at every key. Nothing here is ever used unseen."""
 
-import json
 import math
 from pathlib import Path
 from typing import NamedTuple
@@ -10,11 +9,13 @@ import numpy as np
 from agents.inference.recovery.lot_factor import logarithms
 from agents.support.compiled import Floats
 from agents.support.errors import InputError, located
+from environments.plans.replay.lots import own_policy
 from experiments.files.limits import MOST_LOG_BYTES
-from experiments.files.tables.glimpse import Glimpse, glimpse
+from experiments.files.tables.glimpse import Glimpse, as_key, glimpse
 from experiments.files.tables.keys import TableKeys
 from experiments.study.inputs import Inputs
 from experiments.study.logs.clues import Columns, codes_of, is_called
+from experiments.study.writing import inline
 
 _AUCTION = ("auction", "lot|tender|sale|contract|project|listing|impression|round|item")
 _BID = ("bid", "offer|cpm", "amount|price|value")
@@ -30,7 +31,7 @@ class Guess(NamedTuple):
     set: bool = True
 
     def __str__(self) -> str:
-        line = f"{'' if self.set else '# '}{self.key} = {_toml(self.value)}"
+        line = f"{'' if self.set else '# '}{self.key} = {inline(self.value)}"
         return f"{line:<27} # {self.why}"
 
 
@@ -44,8 +45,8 @@ def guessed_study(file: Path, named_as: str) -> str:
     sale = _sale(columns)
     keys = [
         Guess("file", named_as, "from this study's folder"),
-        Guess("auction", _column(auction), "the column that says which bids met"),
-        Guess("bid", _column(bid), "the column of amounts"),
+        Guess("auction", as_key(auction), "the column that says which bids met"),
+        Guess("bid", as_key(bid), "the column of amounts"),
         *_order(columns, seen),
         *sale,
         *_lots(columns, next(each for each in sale if each.key == "reserve")),
@@ -54,7 +55,7 @@ def guessed_study(file: Path, named_as: str) -> str:
         ),
     ]
     given = {each.key: each.value for each in keys if each.set}
-    policy = "first-price" if given["sold_by"] == "first-price" else "second-price"
+    policy = own_policy(str(given["sold_by"]))
     reserve = Guess(
         "reserve", "learned", "the one that would have done best on the earlier auctions"
     )
@@ -62,13 +63,13 @@ def guessed_study(file: Path, named_as: str) -> str:
         reserve = Guess("reserve", "learned", "a ceiling needs `reserve` or `unsold` above", False)
     lines = [
         f"# Guessed from the first {len(seen.rows):,} rows. Check each key before you act.",
-        f"title = {_toml(file.name)}",
+        f"title = {inline(file.name)}",
         "",
         "[log]",
         *map(str, keys),
         "",
         "[[mechanisms]]",
-        f"policy = {_toml(policy)}",
+        f"policy = {inline(policy)}",
         str(reserve),
     ]
     return "\n".join(lines) + "\n"
@@ -119,7 +120,7 @@ def _sale(columns: Columns) -> list[Guess]:
     reserve = _found("reserve", columns.bounding(sign), "in force: bids beyond it were never seen")
     if not reserve.set and (edge := columns.bids.round_edge(sign)):
         reserve = Guess("reserve", edge, "bids stop sharply here")
-    marked = f"the column {_toml(winner)} marks the lowest bid" if winner else "for procurement"
+    marked = f"the column {inline(winner)} marks the lowest bid" if winner else "for procurement"
     return [
         _format(columns, sign),
         Guess("lowest_wins", True, marked, winner is not None),
@@ -140,7 +141,7 @@ def _format(columns: Columns, sign: int) -> Guess:
     for name, amounts in columns.amounts.items() if contested.any() else ():
         for sold_by, setter in (("second-price", best + sign), ("first-price", best)):
             if np.mean(np.isclose(amounts[best], bids.bids[setter])) > 0.9:
-                return Guess("sold_by", sold_by, f"by what the column {_toml(name)} says was paid")
+                return Guess("sold_by", sold_by, f"by what the column {inline(name)} says was paid")
     return Guess(
         "sold_by", "first-price", 'CHECK: the file does not say. Or "second-price", "ascending"'
     )
@@ -193,15 +194,4 @@ def _within(amounts: Floats, *, is_scaled: bool) -> Guess:
 
 
 def _found(key: str, column: str | None, why: str) -> Guess:
-    return Guess(key, "COLUMN" if column is None else _column(column), why, column is not None)
-
-
-def _column(name: str) -> str | int:
-    return int(name) if name.isdecimal() else name
-
-
-def _toml(value: object) -> str:
-    """JSON's text, numbers and lists are TOML's too."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + "}"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return Guess(key, "COLUMN" if column is None else as_key(column), why, column is not None)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from agents.inference.covariates import regress
+from agents.inference.recovery.rivals import places_of
 from agents.sources.logged import Log
 from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError, counted, located
@@ -156,12 +157,10 @@ class _Sifting:
         log, lowest_wins = self._log, self._keys.lowest_wins
         reserves, scaled = np.repeat(self._columns["reserve"], log.sizes), self._scaled_bids()
         over = (scaled - reserves) * (1 if lowest_wins else -1)
-        beyond, side = (
-            over > _ROUNDING * reserves,
-            "above the ceiling" if lowest_wins else "below the reserve",
-        )
+        beyond = over > _ROUNDING * reserves
         if not beyond.any():
             return
+        side = "above the ceiling" if lowest_wins else "below the reserve"
         notice = f"skipped {counted(int(beyond.sum()), 'bid')} {side}, which could not win"
         notice += f"; the first is in row {self._rows[beyond][0]}."
         if (
@@ -183,11 +182,9 @@ class _Sifting:
 
     def _scaled_bids(self) -> Floats:
         log = self._log
-        return (
-            log.bids / np.repeat(self._columns["scale"], log.sizes)
-            if "scale" in self._columns
-            else log.bids
-        )
+        if "scale" not in self._columns:
+            return log.bids
+        return log.bids / np.repeat(self._columns["scale"], log.sizes)
 
     def _segments(self) -> tuple[Ints, list[str]]:
         if "segment" not in self._columns:
@@ -214,7 +211,7 @@ class _Sifting:
     def _keep(self, auctions: Ints) -> None:
         log = self._log
         start = np.r_[0, np.cumsum(log.sizes[auctions])]
-        places = np.arange(start[-1]) + np.repeat(log.start[auctions] - start[:-1], np.diff(start))
+        places = places_of(log.start, auctions)
         self._labels = self._labels.take(auctions)
         self._log = Log(self._labels, start, log.bids[places])
         self._rows = self._rows[places]

@@ -10,7 +10,7 @@ from agents.inference.observations import Observations
 from agents.support.errors import InputError, counted, fold
 from auctions.batch.draws import stream
 from environments.plans.replay.goods import Goods
-from environments.plans.replay.lots import FEWEST_CONTESTED, Lots
+from environments.plans.replay.lots import Lots
 from experiments.study.inputs import Inputs
 from experiments.study.logs.keys import LotKeys
 from experiments.study.logs.lots import build_lots
@@ -45,10 +45,7 @@ def observed_in_log(table: Mapping[str, object], inputs: Inputs) -> Observed:
     )
     lots = build_lots(keys, Goods(), inputs)
     if not lots.shows_values:
-        raise InputError(
-            f"the log has {counted(int(lots.bidding.contested.sum()), 'auction')} with rivals, "
-            f"which is too few to recover values: that takes {FEWEST_CONTESTED}, with 30 bids."
-        )
+        raise InputError(f"the log has {lots.too_few}")
     if lots.all_awarded:
         raise InputError(
             "a supplier's value is `unsold` less its cost, so give `unsold` or `reserve`."
@@ -77,7 +74,7 @@ def _values(lots: Lots, seed: int, number: int) -> Observations:
         counts = redrawn(counts, resampling_stream(lots.log.bids, seed, number))
         reading = reading.resampled(counts.astype(np.int64))
     sizes, values = lots.log.sizes, reading.every_value(stream(0, "recovered values")).values
-    values = np.maximum(values + np.repeat(lots.origins, sizes), 0.0)
+    values = lots.values_for_rules(values)
     floors = np.minimum(np.repeat(lots.floors, sizes), values) if lots.floors.any() else None
     return Observations.of(
         values, np.repeat(counts, sizes), np.zeros(len(values), np.bool_), None, floors

@@ -11,7 +11,7 @@ from auctions.constraints.positions import checked_clicks
 from environments.plans.replay.book import Book
 from environments.plans.replay.calendar import SHORT_LOG, Calendar
 from environments.plans.replay.goods import Goods
-from environments.plans.replay.lots import FEWEST_CONTESTED, Lots, SoldBy
+from environments.plans.replay.lots import Lots, SoldBy
 from environments.plans.replay.plan import Replay
 from experiments.files.schema import spelled
 from experiments.study.inputs import Inputs
@@ -79,9 +79,8 @@ def _notices(book: Book) -> Iterator[str]:
         )
     if not lots.shows_values:
         yield (
-            f"The log has {counted(int(lots.bidding.contested.sum()), 'auction')} with rivals, "
-            f"which is too few to recover values: that takes {FEWEST_CONTESTED}, with 30 bids. So "
-            "all rows but as-logged are left out, and its welfare takes the bids as values."
+            f"The log has {lots.too_few} So all rows but as-logged are left out, and its welfare "
+            "takes the bids as values."
         )
     if not reading.estimated:
         return
@@ -124,10 +123,8 @@ def _place_of(label: str | int | float | None, lots: Lots, calendar: Calendar, d
     """Among the replayed auctions."""
     if label is None:
         return default
-    labels, text = (
-        list(lots.log.labels),
-        f"{label:.15g}" if isinstance(label, float) else str(label),
-    )
+    labels = list(lots.log.labels)
+    text = f"{label:.15g}" if isinstance(label, float) else str(label)
     # A suggestion is worth its time only in a short log.
     index = labels.index(text if text in labels else match_name(text, labels[:5000], "auction"))
     if index not in calendar.replayed:

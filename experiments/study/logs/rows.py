@@ -14,7 +14,7 @@ from environments.mechanisms import mechanism_of
 from environments.mechanisms.analysis import Play
 from environments.mechanisms.base import Kind, Mechanism
 from environments.plans.base import Plan
-from environments.plans.replay.lots import SoldBy
+from environments.plans.replay.lots import SoldBy, own_policy
 from environments.plans.replay.plan import Replay
 from environments.plans.replay.rows import AS_LOGGED, is_as_logged, is_lower_bound
 from experiments.study.inputs import Inputs
@@ -31,7 +31,7 @@ def with_usual_mechanism(keys: StudyKeys) -> StudyKeys:
     if log.sold_by is None and not log.lowest_wins:
         return keys
     all_awarded = log.lowest_wins and log.reserve is None and log.unsold is None
-    policy = "first-price" if log.sold_by == SoldBy.FIRST_PRICE else "second-price"
+    policy = own_policy(log.sold_by)
     usual = MechanismKeys(policy=policy, reserve="none" if all_awarded else "learned")
     return keys.model_copy(update={"mechanisms": (usual,)})
 

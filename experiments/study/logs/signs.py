@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from agents.inference.recovery.rivals import places_of
 from agents.support.errors import InputError, fold
 from environments.plans.replay.lots import Lots, SoldBy
 from experiments.files.bids.logs import spread
@@ -79,11 +80,7 @@ def _in_bids(lots: Lots, keys: ReplayKeys, has_bound: bool) -> Iterator[str]:
         return
     auctions = np.flatnonzero(log.sizes)
     auctions = auctions[:: -(-len(auctions) // _MOST_AUCTIONS)]
-    sizes = log.sizes[auctions]
-    places = np.arange(sizes.sum()) + np.repeat(
-        log.start[auctions] - np.cumsum(sizes) + sizes, sizes
-    )
-    bids = Bids(np.repeat(auctions, sizes), log.bids[places])
+    bids = Bids(np.repeat(auctions, log.sizes[auctions]), log.bids[places_of(log.start, auctions)])
     if keys.sold_by != SoldBy.ASCENDING and not lots.lowest_wins and bids.are_a_step_apart:
         yield (
             "The top two bids are nearly always a step apart, as in an ascending auction, whose "
