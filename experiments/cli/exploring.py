@@ -96,12 +96,10 @@ def trace(
             out, f"{study.stem}-trace", overwrite, ("trace.csv", *images("timeline"))
         )
         table = tracing.trace(loaded)
-        if isinstance(plan := loaded.points[0].plan, Replay):
-            say(console, f"Auction {plan.label(plan.shown)} of the log", "bold")
-        if isinstance(plan, Repeated):
-            draw = loaded.points[0].draw
-            say(console, f"Round {plan.round_called(draw.round):,} of run {draw.trial:,}", "bold")
-        print_trace(console, table, loaded.points[0])
+        point = loaded.points[0]
+        if isinstance(point.plan, Repeated | Replay):
+            say(console, point.name_of_trial(point.draw.trial), "bold")
+        print_trace(console, table, point)
         print_notices(console, loaded.notices + first_point_notice(loaded))
         write_atomically(folder / "trace.csv", to_csv(table))
         show_path(console, "Table:", folder / "trace.csv")

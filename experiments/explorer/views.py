@@ -1,7 +1,5 @@
 """The parts of the page that change, in the report's own words and charts."""
 
-import base64
-import hashlib
 import math
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -12,8 +10,6 @@ import jinja2
 from markupsafe import Markup
 
 from environments.mechanisms.base import Kind
-from environments.plans.repeated.plan import Repeated
-from environments.plans.replay.plan import Replay
 from experiments.reporting import report
 from experiments.reporting.answer.digest import Digest
 from experiments.reporting.charts.auction import auction_chart, told
@@ -49,7 +45,7 @@ def page(most_bytes: int) -> tuple[str, str]:
     """The whole page, and the policy under which it can load and run nothing else."""
     scripts = [report.SCRIPT, _PAGE / "controls.js", _PAGE / "explorer.js"]
     script = "\n".join(path.read_text("utf-8") for path in scripts)
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    digest = report.script_hash(script)
     policy = (
         f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; "
         "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
@@ -93,12 +89,7 @@ def auction(study: Study, place: int, trial: int, step: int) -> dict[str, Any]:
     point = study.points[0]
     place, trial = min(place, len(point.rows) - 1), trial % point.plan.observations
     rows = _traced(study, place, trial)
-    come = rows[:step]
-    name = f"Trial {trial}"
-    if isinstance(point.plan, Repeated):
-        name = f"Round {point.plan.round_called(point.draw.round):,} of run {trial:,}"
-    elif isinstance(point.plan, Replay):
-        name = f"Auction {point.plan.label(trial)} of the log"
+    come, name = rows[:step], point.name_of_trial(trial)
     winners, paid = sum(row["won"] for row in come), sum(row["payment"] for row in come)
     said = (
         f"{name}: {len(come):,} of {len(rows):,} bidders, {winners:,} served, {short(paid)} paid."

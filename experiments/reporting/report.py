@@ -59,11 +59,16 @@ def write_report(results: Findings, folder: Path, *, replacing: bool = False) ->
             example=example.to_dict("records"),
             study=as_toml(record["study"], ""),
             script=Markup(script),
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            script_hash=script_hash(script),
         )
     )
     folders.write_atomically(folder / folders.REPORT, page.encode())
     return folder / folders.REPORT
+
+
+def script_hash(script: str) -> str:
+    """By which a page's security policy allows this script and no other."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
 def notebook_html(results: Findings) -> str:

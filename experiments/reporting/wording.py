@@ -98,6 +98,11 @@ def place(row: Row, keys: Sequence[str]) -> str:
     return ", ".join(f"{key_name(key, row)} = {cell(row[key])}" for key in keys)
 
 
+def at_some(rows: Sequence[Row], every: Sequence[Row]) -> str:
+    """How many of a mechanism's rows these are, unless they are all."""
+    return "" if len(rows) == len(every) else f" at {len(rows)} of {len(every)} sweep points"
+
+
 def listed(items: Sequence[str], comma: str = ", ", most: int = 4) -> str:
     shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
     return " and ".join(filter(None, [comma.join(shown[:-1]), *shown[-1:]]))

@@ -6,11 +6,12 @@ import numpy as np
 
 from agents.bidding.tabulated import Tabulated, ties_at
 from agents.sources.drawn import Drawn
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Ints
 from environments.equilibrium.kinds import known_reserves
 from environments.mechanisms.analysis import MOST_REGRET, Play
 from environments.mechanisms.base import Mechanism
 from experiments.results.findings import Record
+from experiments.results.rounding import stored_numbers
 from experiments.study.study import Study
 
 _MOST_GAMES, _MOST_KINDS = 60, 10
@@ -63,7 +64,8 @@ def _curves(mechanism: Mechanism) -> Record:
         ties = ties_at(distributions[first], values, _QUANTILES)
         bids = equilibrium.bids(np.full(len(values), first), values, ties)
         members = np.flatnonzero(kind_of == kind_of[first])
-        curves.append({"bidders": _named(members), "values": _short(values), "bids": _short(bids)})
+        curve = {"values": stored_numbers(values, 5), "bids": stored_numbers(bids, 5)}
+        curves.append({"bidders": _named(members), **curve})
     return {"bidders": len(kind_of), "kinds": len(set(kind_of.tolist())), "curves": curves}
 
 
@@ -85,7 +87,3 @@ def _named(members: Ints) -> str:
         return f"bidders {members[0]} to {members[-1]}"
     more = f" and {len(members) - 3} more" if len(members) > 3 else ""
     return f"bidders {', '.join(map(str, members[:3]))}{more}"
-
-
-def _short(numbers: Floats) -> list[float]:
-    return [float(f"{number:.5g}") for number in numbers]

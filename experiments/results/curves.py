@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.distributions.base import Distribution
-from agents.support.compiled import Floats
+from experiments.results.rounding import stored_numbers
 
 _MOST_ATOMS = 400
 
@@ -49,8 +49,4 @@ def curves(distribution: Distribution) -> dict[str, list[float | None]]:
         "virtual_at": values,
         "virtual": distribution.virtual_values(values),
     }
-    return {name: _rounded(numbers) for name, numbers in named.items()}
-
-
-def _rounded(numbers: Floats) -> list[float | None]:
-    return [float(f"{number:.6g}") if np.isfinite(number) else None for number in numbers]
+    return {name: stored_numbers(numbers) for name, numbers in named.items()}

@@ -48,6 +48,12 @@ def is_comparable(plan: Replay, mechanism: Mechanism) -> bool:
     return is_same and plan.book.check is not None
 
 
+def has_lift(comparable: Sequence[bool], row: int, baseline: int | None) -> bool:
+    if baseline is None:
+        return False
+    return row == baseline or (comparable[row] and comparable[baseline])
+
+
 def coming(plan: Replay, mechanism: Mechanism) -> list[float]:
     """For each segment, its learned reserve or price in the next auction, in the user's terms."""
     lots, calendar, found = plan.lots, plan.calendar, []
@@ -68,10 +74,8 @@ def coming(plan: Replay, mechanism: Mechanism) -> list[float]:
             level = rule.price
         elif isinstance(mechanism.reserve, Learned):
             level = max(plan.book.learned.coming[number], lots.floor_range[0])
-        elif kept := lots.kept[last]:
-            level = max(float(history.virtual_values.lowest_value(kept)), kept)
         else:
-            level = history.monopoly_price
+            [level] = history.monopoly_prices(lots.kept[[last]])
         found.append(float(lots.for_users(level, last)))
     return found
 
@@ -82,24 +86,21 @@ def with_log_columns(table: pd.DataFrame, tallies: Sequence[Tally]) -> pd.DataFr
     for point in (tally.point for tally in tallies):
         plan = point.plan
         assert isinstance(plan, Replay)
-        for mechanism in point.rows:
+        comparable = [is_comparable(plan, mechanism) for mechanism in point.rows]
+        for place, mechanism in enumerate(point.rows):
             by_segment = coming(plan, mechanism)
             upcoming.append(by_segment[0] if len(by_segment) == 1 else math.nan)
-            fitting.append(plan.book.fits or is_comparable(plan, mechanism))
+            fitting.append(plan.book.fits or comparable[place])
             if rows.is_as_logged(plan.lots, mechanism):
                 table.loc[row, "policy"] = str(plan.lots.sold_by)
                 table.loc[row, "truthful"] = plan.lots.sold_by != "first-price"
             if mechanism.knows.hindsight and len(plan.best_reserves) > 1:
                 table.loc[row, "reserve"] = "by segment"
-            base = mechanism if point.baseline is None else point.rows[point.baseline]
-            if base is not mechanism and not (
-                is_comparable(plan, mechanism) and is_comparable(plan, base)
-            ):
+            if not has_lift(comparable, place, point.baseline):
                 table.loc[row, lifts] = math.nan
             for measure in ("welfare", "revenue"):
                 best = point.yardstick(measure)
-                pair = [] if best is None else [mechanism, point.rows[best]]
-                if not all(is_comparable(plan, each) for each in pair):
+                if best is not None and not (comparable[place] and comparable[best]):
                     table.loc[row, list(table.filter(like=f"{measure}_ratio").columns)] = math.nan
             row += 1
     if not np.isnan(upcoming).all():

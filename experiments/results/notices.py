@@ -55,7 +55,7 @@ def _of_point(tally: Tally) -> Iterator[str]:
         yield "The run reached `trials` before every interval was within `precision`."
     for row, mechanism in enumerate(point.mechanisms):
         if (guarantee := shown_guarantee(tally, row)).standing is Standing.WITHDRAWN:
-            yield f"{mechanism.name} {point.place}".rstrip() + f": {guarantee.note}"
+            yield f"{point.name_of(mechanism)}: {guarantee.note}"
         if mechanism.knows.pooled and _all_unlike(point.source):
             yield f"{mechanism.name}: no two distributions are the same, so `pool` does nothing."
 

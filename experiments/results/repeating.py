@@ -12,6 +12,7 @@ from agents.support.compiled import Floats
 from environments.mechanisms.base import Kind, Mechanism
 from environments.plans.repeated.bidders import budgets_of
 from environments.plans.repeated.books import Course, spenders
+from experiments.results.rounding import stored_numbers
 from experiments.running import moments
 from experiments.running.market_tally import MarketTally
 from experiments.running.tally import Tally
@@ -58,7 +59,7 @@ def _run_out(tallies: Sequence[MarketTally]) -> Iterator[str]:
             budgets = budgets_of(mechanism)
             whole = budgets[spenders(budgets)] * calendar.rounds * tally.observations
             for window, place in np.argwhere(course.spent[:-1] >= _NEARLY_ALL * whole)[:1]:
-                name = f"{mechanism.name} {tally.point.place}".rstrip()
+                name = tally.point.name_of(mechanism)
                 yield (
                     f"Budgets ran out early: under {name}, bidder {spenders(budgets)[place]} had "
                     f"next to nothing left after {calendar.windows[window]:,} of "
@@ -81,7 +82,7 @@ def _unsettled(tallies: Sequence[MarketTally]) -> Iterator[str]:
         revenue, _ = moments.mean_and_error(tally.total[row], moments.REVENUE)
         needed = stdtrit(tally.observations - 1, 1 - _FALSE_ALARMS / 2 / len(tested)) * error
         if abs(drift) > needed + _ROUNDING * abs(revenue):
-            name = f"{tally.point.rows[row].name} {tally.point.place}".rstrip()
+            name = tally.point.name_of(tally.point.rows[row])
             share = abs(drift / revenue) if revenue else math.inf
             way = "rose" if drift > 0 else "fell"
             moved.append((share, f"{way} by {abs(drift):.2g} ({100 * share:.3g}%) under {name}"))
@@ -132,20 +133,16 @@ def _stored_point(tally: MarketTally) -> dict[str, object]:
         stored: dict[str, Any] = {}
         for name in ("revenue", "bids"):
             curves = _mean_and_spread(getattr(course, name))
-            stored[name], stored[f"{name}_spread"] = map(_rounded, curves)
+            stored[name], stored[f"{name}_spread"] = map(stored_numbers, curves)
         budgets = budgets_of(mechanism)
         stored["budgets"] = [
             {
                 "bidder": bidder,
                 "budget": float(budgets[bidder] * calendar.rounds),
-                "spent": _rounded(spent / tally.observations),
+                "spent": stored_numbers(spent / tally.observations),
             }
             for bidder, spent in zip(spenders(budgets).tolist(), course.spent.T, strict=True)
         ]
         stored["budgeted"] = int(np.isfinite(budgets).sum())
         rows[mechanism.name] = stored
     return {"windows": calendar.windows, "unmeasured": calendar.unmeasured, "rows": rows}
-
-
-def _rounded(numbers: Floats) -> list[float | None]:
-    return [None if math.isnan(number) else float(f"{number:.6g}") for number in numbers]

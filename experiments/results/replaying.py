@@ -10,7 +10,8 @@ from agents.support.compiled import Floats
 from environments.plans.replay.hindsight import Hindsight
 from environments.plans.replay.lots import SoldBy
 from environments.plans.replay.plan import Replay
-from experiments.results.logged import coming, is_comparable
+from experiments.results.logged import coming, has_lift, is_comparable
+from experiments.results.rounding import stored_numbers
 from experiments.running.tally import Tally
 
 _MOST_POINTS, _MOST_CORNERS, _MOST_GROUPS, _QUANTILES = 60, 1500, 6, 99
@@ -33,7 +34,7 @@ def stored_replays(tallies: Sequence[Tally]) -> dict[str, object] | None:
         assert isinstance(plan, Replay)
         counts, *means = zip(*tally.path, strict=True)
         cumulative = {
-            row.name: [float(f"{n * mean:.10g}") for n, mean in zip(counts, each, strict=True)]
+            row.name: stored_numbers(np.multiply(counts, each), 10)
             for row, each in zip(tally.point.rows, means, strict=True)
         }
         points.append({"log": logs[plan], "auctions": list(counts), "cumulative": cumulative})
@@ -112,28 +113,24 @@ def _bid_curves(plan: Replay) -> Iterator[dict[str, object]]:
     for auctions in (groups[number] for number in largest):
         places, sizes = lots.bidding.places(auctions), lots.log.sizes[auctions]
         factors = np.repeat(everyone.factor[auctions], sizes)
-        names = (
-            {lots.segment_names[s] for s in set(lots.segments[auctions])}
-            if lots.segment_names
-            else set()
-        )
+        first, *others = set(lots.segments[auctions].tolist())
         yield {
-            "segment": names.pop() if len(names) == 1 else "",
+            "segment": lots.segment_names[first] if lots.segment_names and not others else "",
             "turnout": [int(sizes.min()), int(sizes.max())],
             "bids": _quantiles(lots.bidding.bids[places] / factors),
             "values": _quantiles(everyone.values[places] / factors),
         }
 
 
-def _quantiles(numbers: Floats) -> list[float]:
-    found = np.quantile(np.abs(numbers), np.linspace(0.01, 0.99, _QUANTILES))
-    return [float(f"{each:.6g}") for each in found]
+def _quantiles(numbers: Floats) -> list[float | None]:
+    return stored_numbers(np.quantile(np.abs(numbers), np.linspace(0.01, 0.99, _QUANTILES)))
 
 
 def _segments(plan: Replay, tally: Tally) -> Iterator[dict[str, object]]:
     point, lots = tally.point, plan.lots
     totals = {int(count): count * np.array(means) for count, *means in tally.path}
     upcoming = [coming(plan, row) for row in point.rows]
+    comparable = [is_comparable(plan, row) for row in point.rows]
     before, reached = np.zeros(len(point.rows)), 0
     for number, segment in enumerate(plan.calendar.segments):
         if not segment:
@@ -144,12 +141,13 @@ def _segments(plan: Replay, tally: Tally) -> Iterator[dict[str, object]]:
             means = lots.outlays[segment.start : segment.stop].mean() - means
         base = math.nan if point.baseline is None else means[point.baseline] or math.nan
         for place, row in enumerate(point.rows):
+            lift = means[place] / base - 1
             yield {
                 "segment": lots.segment_names[number],
                 "mechanism": row.name,
                 "auctions": len(segment),
                 "cost" if lots.lowest_wins else "revenue": float(means[place]),
-                "lift": _finite(means[place] / base - 1) if is_comparable(plan, row) else None,
+                "lift": _finite(lift) if has_lift(comparable, place, point.baseline) else None,
                 "next": _finite(upcoming[place][number]) if upcoming[place] else None,
             }
 

@@ -12,6 +12,8 @@ from auctions.constraints.base import Constraint
 from environments.market.conditions import Conditions
 from environments.mechanisms.base import Mechanism
 from environments.plans.base import Plan, Trial
+from environments.plans.repeated.plan import Repeated
+from environments.plans.replay.plan import Replay
 from environments.plans.resampling import Resampling
 from experiments.study.keys import DrawKeys
 from experiments.study.labels import Swept
@@ -52,6 +54,17 @@ class SweepPoint:
     def place(self) -> str:
         """Where an error happened, if that needs saying."""
         return at(self.swept)
+
+    def name_of(self, row: Mechanism) -> str:
+        """For a notice, with the place if there is a sweep."""
+        return f"{row.name} {self.place}".rstrip()
+
+    def name_of_trial(self, number: int) -> str:
+        if isinstance(self.plan, Repeated):
+            return f"Round {self.plan.round_called(self.draw.round):,} of run {number:,}"
+        if isinstance(self.plan, Replay):
+            return f"Auction {self.plan.label(number)} of the log"
+        return f"Trial {number}"
 
     def resampled(self) -> "SweepPoint":
         assert self.resampling is not None

@@ -125,7 +125,7 @@ def _guarantees(own: Sequence[Row]) -> Iterator[str]:
         for row in own
     ]
     for alike in grouped(marked, "note", "standing", "bounded"):
-        where = "" if len(alike) == len(own) else f" at {len(alike)} of {len(own)} sweep points"
+        where = wording.at_some(alike, own)
         if bounds := _bounds(alike):
             claim = f"{wording.BOUNDS[alike[0]['standing']].claim}{where}: {bounds}"
         else:

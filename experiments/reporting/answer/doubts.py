@@ -1,18 +1,16 @@
 """Where a row's figures rest on bids that its bidders might not make."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from environments.mechanisms.analysis import MOST_REGRET, Play
-from experiments.reporting.wording import Row, is_unsettled, percent
+from experiments.reporting.wording import Row, at_some, is_unsettled, percent
 
 
 def doubt_about(own: Sequence[Row]) -> str:
     """A sentence on the rows of one mechanism, or nothing."""
     name = own[0]["mechanism"]
-
-    def where(rows: Sequence[Row]) -> str:
-        return "" if len(rows) == len(own) else f" at {len(rows)} of {len(own)} sweep points"
-
+    where = partial(at_some, every=own)
     if unsettled := [row for row in own if is_unsettled(row)]:
         return f"No equilibrium was found for {name}{where(unsettled)}, so it is left unranked."
     if any(row.get("bidding") == Play.POOLED for row in own):

@@ -35,21 +35,32 @@ def _chart(game: Record, row: Row, place: str) -> Chart:
         "Bid against value",
         spanning("value", values),
         spanning("bid", ends, *(curve["bids"] for curve in curves)),
-        [Line(ends, ends, _TRUTH)],
         caption=_caption(game, row),
         at=f"{name}, {place}" if place else name,
         owner=name,
     )
-    for index, curve in enumerate(curves):
+    labels = ["every bidder" if game["kinds"] == 1 else curve["bidders"] for curve in curves]
+    add_bid_curves(chart, curves, labels, ends)
+    return chart
+
+
+def add_bid_curves(
+    chart: Chart,
+    curves: Sequence[Record],
+    labels: Sequence[str],
+    ends: list[float],
+    noun: str = "value",
+) -> None:
+    """Over the line of truthful bids, which runs between `ends`."""
+    chart.layers.append(Line(ends, ends, _TRUTH))
+    for index, (curve, label) in enumerate(zip(curves, labels, strict=True)):
         look = looks.nth_look(index)._replace(marker="", width=1.8)
-        label = "every bidder" if game["kinds"] == 1 else curve["bidders"]
         pairs = zip(curve["values"], curve["bids"], strict=True)
-        texts = [f"value {short(value)}: bid {short(bid)}" for value, bid in pairs]
+        texts = [f"{noun} {short(value)}: bid {short(bid)}" for value, bid in pairs]
         chart.layers.append(Line(curve["values"], curve["bids"], look))
         chart.readings.append(Readings(curve["values"], curve["bids"], label, texts))
         chart.legend.append(Key(label, look))
-    chart.legend.append(Key("the value itself", _TRUTH))
-    return chart
+    chart.legend.append(Key(f"the {noun} itself", _TRUTH))
 
 
 def _caption(game: Record, row: Row) -> str:

@@ -69,6 +69,9 @@ class Panels:
         by_name.sort(key=lambda own: own[0]["kind"] == Kind.BENCHMARK)
         self.series = [_series(index, own) for index, own in enumerate(by_name)]
 
+    def place_of(self, point: int) -> str:
+        return wording.place(next(row for row in self.rows if row["point"] == point), self.swept)
+
     def combinations(self) -> list[Where]:
         groups = grouped(self.rows, *self.others)
         return [{key: rows[0][key] for key in self.others} for rows in groups]

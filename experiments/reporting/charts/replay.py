@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.support.errors import counted
-from experiments.reporting import wording
+from experiments.reporting.charts.bids import add_bid_curves
 from experiments.reporting.charts.panels import Panels
 from experiments.reporting.drawing import looks
 from experiments.reporting.drawing.axis import spanning
@@ -13,14 +13,13 @@ from experiments.reporting.wording import short
 from experiments.results.findings import Record
 
 _CURVE, _BEST = Look(looks.INK, width=1.5), Look(looks.ORANGE, "*", size=6)
-_TRUTH = Look(looks.GREY, dashes=looks.DOTTED, width=1)
 
 
 def replay_charts(panels: Panels, replay: Record, point: int) -> dict[str, Chart]:
     """At the sweep point `point`, or at the first if that one is not on record."""
     point = point if point < len(replay["points"]) else 0
     stored = replay["points"][point]
-    at = wording.place(next(row for row in panels.rows if row["point"] == point), panels.swept)
+    at = panels.place_of(point)
     log = replay["logs"][stored["log"]]
     charts = {"cumulative": _cumulative(panels, stored, log, at)}
     if "reserves" in log:
@@ -102,18 +101,14 @@ def _recovered(log: Record) -> Chart:
         caption=caption,
     )
     ends = [max(chart.x.start, chart.y.start), min(chart.x.end, chart.y.end)]
-    chart.layers.append(Line(ends, ends, _TRUTH))
-    for index, curve in enumerate(curves):
-        fewest, most = curve["turnout"]
-        turnout = counted(most, "bidder") if fewest == most else f"{fewest} to {most} bidders"
-        label = f"{curve['segment']}, {turnout}" if curve["segment"] else turnout
-        look, pairs = looks.nth_look(index)._replace(marker=""), (curve["values"], curve["bids"])
-        texts = [f"{value} {short(x)}: bid {short(y)}" for x, y in zip(*pairs, strict=True)]
-        chart.layers.append(Line(*pairs, look))
-        chart.readings.append(Readings(*pairs, label, texts))
-        chart.legend.append(Key(label, look))
-    chart.legend.append(Key(f"bidding the {value}", _TRUTH))
+    add_bid_curves(chart, curves, list(map(_group_of, curves)), ends, value)
     return chart
+
+
+def _group_of(curve: Record) -> str:
+    fewest, most = curve["turnout"]
+    turnout = counted(most, "bidder") if fewest == most else f"{fewest} to {most} bidders"
+    return f"{curve['segment']}, {turnout}" if curve["segment"] else turnout
 
 
 def _in_units(amount: str, log: Record) -> str:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from agents.support.compiled import Floats
-from experiments.reporting import wording
 from experiments.reporting.charts.panels import Panels, Series
 from experiments.reporting.drawing import looks
 from experiments.reporting.drawing.axis import Axis, spanning
@@ -30,7 +29,7 @@ def round_charts(panels: Panels, market: Record, quoted: int) -> dict[str, list[
     charts: dict[str, list[Chart]] = {"revenue_by_round": [], "bids_by_round": [], "spend": []}
     for point in shown:
         stored = points[point]
-        at = wording.place(next(row for row in panels.rows if row["point"] == point), panels.swept)
+        at = panels.place_of(point)
         held = [series for series in panels.series if series.name in stored["rows"]]
         for name in _TITLES:
             charts[f"{name}_by_round"].append(_by_round(name, held, stored, at))
