@@ -20,7 +20,7 @@ from agents.support.errors import InputError, counted, fold, located
 from agents.support.parameters import LARGEST_AMOUNT
 from auctions.constraints.base import MOST_BIDDERS
 from experiments.files.bids.logs import Columns, parts_of, spread
-from experiments.files.bids.selection import MERGED, Keep, note_case, one_bid_each
+from experiments.files.bids.selection import MERGED, Keep, note_case, one_bid_each, require_bidder
 from experiments.files.bids.values import BidKeys, complete_bids, read_bid_table
 from experiments.files.schema import Model, Real
 from experiments.files.tables.cells import gaps, read_amounts, read_labels
@@ -225,8 +225,7 @@ def _require_compatible(keys: FileFitKeys | ListedFitKeys) -> None:
         raise InputError('`auction` applies only with censored = "winners", or with `bidder`.')
     if keys.bidder is not None and keys.auction is None:
         raise InputError("`bidder` needs `auction`, since a bidder's rows merge only within one.")
-    if keys.keep is not None and keys.bidder is None:
-        raise InputError("`keep` needs `bidder`, to say whose rows are merged.")
+    require_bidder(keys.keep, keys.bidder)
     if keys.bound is not None and (keys.censored is None or _of_winners(keys)):
         raise InputError("`bound` needs a `censored` column, to say which rows it bounds.")
     if keys.reserve is not None and keys.closing is not None:

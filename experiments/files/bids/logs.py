@@ -21,6 +21,7 @@ from experiments.files.bids.selection import (
     note_case,
     one_bid_each,
     only_bids,
+    require_bidder,
 )
 from experiments.files.bids.totals import SUMMARIES, mentions_totals
 from experiments.files.schema import one_of
@@ -90,8 +91,7 @@ def read_log(
     `usual_keep` is the bid that stands for a bidder if the study has no `keep`: "lowest" suits
     procurement.
     """
-    if keys.keep is not None and keys.bidder is None:
-        raise InputError("`keep` needs `bidder`, to say whose rows are merged.")
+    require_bidder(keys.keep, keys.bidder)
     amounts, labels, ledger = amounts or {}, labels or {}, Ledger()
     given = {"bid": keys.bid, "auction": keys.auction, "time": keys.time, "date": keys.date}
     named = spread(given | {"bidder": keys.bidder, **amounts, **labels})
@@ -184,7 +184,7 @@ def _arranged(
     auctions = _auctions(listed, auction, bids, notices)
     order, place, running = arrival_order(listed, auctions, bids, real, notices)
     table.ledger.skip(MISSING_CELL, len(table) - len(order))
-    names = auctions.names if running is None else Names(auctions.names.texts.take(running))
+    names = auctions.names if running is None else auctions.names.take(running)
     unbid = np.zeros(len(names) if amounts or labels else 0, np.int64)
     if len(unbid):
         named = np.flatnonzero(auctions.codes >= 0)[::-1]

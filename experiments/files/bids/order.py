@@ -8,6 +8,7 @@ from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError, counted, located
 from experiments.files.bids.selection import stable_order
 from experiments.files.tables.cells import Labels, read_times
+from experiments.files.tables.ledger import note_incomplete
 from experiments.files.tables.table import Codes, Table
 
 _FEWEST_TO_JUDGE = 10
@@ -41,8 +42,7 @@ def arrival_order(
     if not len(order):
         used = "`, `".join(["auction", "bid", *times])
         raise InputError(f"no row has a cell in each of `{used}`. Check these keys.")
-    if skipped := (len(table) if real is None else int(real.sum())) - len(order):
-        notices.append(f"skipped {counted(skipped, 'row')} with a missing cell.")
+    note_incomplete((len(table) if real is None else int(real.sum())) - len(order), notices)
     if untimed := valid - len(order):
         notices.append(f"{untimed:,} of those lacked only a time. Without `time` they would count.")
 

@@ -73,6 +73,11 @@ def stable_order(ranks: Codes) -> Ints:
     return order
 
 
+def require_bidder(keep: str | None, bidder: object) -> None:
+    if keep is not None and bidder is None:
+        raise InputError("`keep` needs `bidder`, to say whose rows are merged.")
+
+
 def one_bid_each(
     auction: Codes, bidder: Codes, bids: Floats, keep: str | None, usual: str, notices: list[str]
 ) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from agents.support.compiled import Floats
-from agents.support.errors import InputError, counted
+from agents.support.errors import InputError
 from experiments.files.bids.pooling import has_few_labels, holds_currencies, unlike_goods
 from experiments.files.bids.selection import BidColumn, SelectionKeys, only_bids, other_columns
 from experiments.files.bids.totals import mentions_totals
@@ -21,7 +21,7 @@ from experiments.files.tables.headers import (
 )
 from experiments.files.tables.keys import Column
 from experiments.files.tables.layout import Layout
-from experiments.files.tables.ledger import MISSING_CELL, Ledger
+from experiments.files.tables.ledger import Ledger
 from experiments.files.tables.numbers import Cell, is_failed_formula, is_missing, is_number
 from experiments.files.tables.reading import OTHER, Files, Wanted, read_table
 from experiments.files.tables.table import Table, is_text
@@ -90,9 +90,7 @@ def complete_bids(table: Table, keys: BidKeys, notices: list[str]) -> BidRows:
     incomplete = np.any([gaps(table, key) for key in sums], axis=0)
     if incomplete.all():
         raise InputError("every cell of the column is empty. Check `column`.")
-    if incomplete.any():
-        notices.append(f"skipped {counted(int(incomplete.sum()), 'row')} with a missing cell.")
-    table = only_bids(table.without(incomplete, MISSING_CELL), keys, sums, (), notices)
+    table = only_bids(table.without_incomplete(incomplete, notices), keys, sums, (), notices)
     bids = read_amounts(table, "column")
     weights = read_amounts(table, "weight_column") if sums[1:] else np.ones(len(bids))
     if (weights < 0).any():

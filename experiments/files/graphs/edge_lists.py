@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from agents.support.errors import InputError, counted
+from agents.support.errors import InputError
 from experiments.files.formats import table_format
 from experiments.files.graphs.labels import Edge, glue_tuples, labelled
 from experiments.files.schema import one_of
@@ -14,7 +14,7 @@ from experiments.files.sources import Source
 from experiments.files.tables.headers import has_default_labels, header_doubt
 from experiments.files.tables.keys import Column, TableKeys
 from experiments.files.tables.layout import Layout, read_layout, without_margin
-from experiments.files.tables.ledger import MISSING_CELL, Ledger
+from experiments.files.tables.ledger import Ledger
 from experiments.files.tables.numbers import Cell, is_missing, is_number, require_result
 from experiments.files.tables.reading import Files, Wanted, read_table
 from experiments.files.tables.rows import Row, cell_text, label, usual_width
@@ -64,9 +64,7 @@ def read_edge_list(files: Files, keys: GraphKeys, notices: list[str], ledger: Le
             for row, cell in nodes.with_rows(table.rows):
                 if not keys.lacks_node(cell):
                     require_result(row, cell)
-        if incomplete.any():
-            notices.append(f"skipped {counted(int(incomplete.sum()), 'row')} with a missing cell.")
-        table = table.without(incomplete, MISSING_CELL)
+        table = table.without_incomplete(incomplete, notices)
     ends = zip(*(cells_of(table.columns[key]) for key in _ENDS), strict=True)
     edges = labelled(list(ends), notices)
     if (

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from agents.support.errors import InputError
-from experiments.files.graphs.network import Link, Network
+from experiments.files.graphs.network import Link, Network, miscount, require_one_network
 
 _WHOLE = re.compile(r"[0-9]{1,18}")
 _OF_EDGES = ("edge", "edges", "col")
@@ -74,8 +74,8 @@ def read_dimacs(text: str, notices: list[str]) -> Network:
     pairs = {frozenset(link[:2]) for link in links}
     if declared == 2 * len(links):
         notices.append(
-            f"it declares {declared:,} edges, and has {len(links):,}. Some files count each edge "
-            "twice; otherwise half are missing."
+            f"{miscount(declared, len(links))} Some files count each edge twice; otherwise half "
+            "are missing."
         )
     elif declared is not None and declared != len(pairs):
         _require_count(declared, len(links))
@@ -85,8 +85,8 @@ def read_dimacs(text: str, notices: list[str]) -> Network:
 def read_tntp(text: str) -> Network:
     """Each row is a link that starts with its two nodes."""
     declared = re.findall(r"(?i)<NUMBER OF LINKS>\s*([0-9]{1,18})", text)
-    if len(declared) > 1:
-        raise InputError(f"it holds {len(declared):,} networks, and one is needed.")
+    if declared:
+        require_one_network(len(declared))
     links: list[Link] = []
     for number, line in enumerate(text.split("\n"), 1):
         words = line.replace(";", " ").split()
@@ -109,7 +109,4 @@ def _is_node(word: str, nodes: int, lowest: int = 1) -> bool:
 
 def _require_count(declared: int, found: int) -> None:
     if declared != found:
-        raise InputError(
-            f"it declares {declared:,} edges, and has {found:,}. "
-            "If none is missing, correct that number."
-        )
+        raise InputError(f"{miscount(declared, found)} If none is missing, correct that number.")

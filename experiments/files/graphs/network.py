@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
-from agents.support.errors import counted
+from agents.support.errors import InputError, counted
 from auctions.solvers.two_colouring import left_first
 from experiments.files.graphs.directions import merge_directions, stands_both_ways, without_returns
 from experiments.files.graphs.labels import Edge, labelled
@@ -64,6 +64,15 @@ def sided_edges(network: Network, notices: list[str]) -> list[Edge]:
             f"{ends[0][0]!r}. To choose them, make each a directed edge's first end."
         )
     return _named(ends, network, notices)
+
+
+def require_one_network(count: int) -> None:
+    if count != 1:
+        raise InputError(f"it holds {count:,} networks, and one is needed. Save that one alone.")
+
+
+def miscount(declared: int, found: int) -> str:
+    return f"it declares {declared:,} edges, and has {found:,}."
 
 
 def note_strangers(network: Network, notices: list[str]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from agents.support.errors import InputError
 from auctions.constraints.base import MOST_BIDDERS
-from experiments.files.graphs.network import Link, Network
+from experiments.files.graphs.network import Link, Network, miscount, require_one_network
 from experiments.files.limits import require_at_most
 
 _OF_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -65,10 +65,9 @@ def _network_sections(text: str) -> list[_Section]:
         elif section.name != "*vertices" or not attached:
             found.append(section)
     names = [section.name for section in found]
-    if (networks := names.count("*vertices")) > 1:
-        raise InputError(f"it holds {networks:,} networks, and one is needed. Save that one alone.")
     if names[:1] != ["*vertices"]:
         raise InputError("a Pajek network must start with *Vertices.")
+    require_one_network(names.count("*vertices"))
     return found
 
 
@@ -92,7 +91,7 @@ def _links(
     declared = section.heading.strip()
     is_list = section.name.endswith("list")
     if not is_list and declared.isdecimal() and int(declared) != len(section.lines):
-        notices.append(f"it declares {int(declared):,} edges, and has {len(section.lines):,}.")
+        notices.append(miscount(int(declared), len(section.lines)))
     for line in section.lines:
         one, *others = _RELATION.sub("", line).split()
         if not is_list and not others:

@@ -8,7 +8,13 @@ from xml.etree.ElementTree import Element
 
 from agents.support.errors import InputError
 from experiments.files.graphs.directions import stands_both_ways
-from experiments.files.graphs.network import Link, Network, note_strangers
+from experiments.files.graphs.network import (
+    Link,
+    Network,
+    miscount,
+    note_strangers,
+    require_one_network,
+)
 from experiments.files.text import decode
 
 _DIRECTED = {
@@ -97,7 +103,7 @@ def read_gexf(text: str, notices: list[str]) -> Network:
     edges = graph.findall(".//{*}edges/{*}edge")
     declared = [each.get("count", "") for each in graph.findall(".//{*}edges")]
     if declared and all(map(str.isdecimal, declared)) and sum(map(int, declared)) != len(edges):
-        notices.append(f"it declares {sum(map(int, declared)):,} edges, and has {len(edges):,}.")
+        notices.append(miscount(sum(map(int, declared)), len(edges)))
     links = [_link(edge, _is_directed(edge, "type", directed)) for edge in edges]
     network = Network(links, list(flags), flags, by_node=True)
     note_strangers(network, notices)
@@ -112,8 +118,7 @@ def _gexf_nodes(parent: Element) -> Iterator[Element]:
 
 def _only_graph(root: Element) -> Element:
     graphs = root.findall("{*}graph")
-    if len(graphs) != 1:
-        raise InputError(f"it holds {len(graphs):,} networks, and one is needed. Save one alone.")
+    require_one_network(len(graphs))
     return graphs[0]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from agents.support.errors import InputError
+from agents.support.errors import InputError, counted
 
 MISSING_CELL = "missing cell"
 
@@ -59,3 +59,8 @@ class Ledger:
         if len(self.files) < 2:
             return message
         return re.sub(r"\brow ([1-9]\d*)\b(?! \(line)", placed, message)
+
+
+def note_incomplete(rows: int, notices: list[str]) -> None:
+    if rows:
+        notices.append(f"skipped {counted(rows, 'row')} with a missing cell.")

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from agents.support.compiled import Flags
 from agents.support.errors import InputError
 from experiments.files.tables.keys import TableKeys
-from experiments.files.tables.ledger import Ledger
+from experiments.files.tables.ledger import MISSING_CELL, Ledger, note_incomplete
 from experiments.files.tables.numbers import ROW_FOR_EACH, Cell
 
 Codes = NDArray[np.integer[Any]]
@@ -65,6 +65,10 @@ class Table:
         """The other rows. The ledger counts these under the reason."""
         self.ledger.skip(reason, int(unwanted.sum()))
         return self.view(~unwanted)
+
+    def without_incomplete(self, incomplete: Flags, notices: list[str]) -> "Table":
+        note_incomplete(int(incomplete.sum()), notices)
+        return self.without(incomplete, MISSING_CELL)
 
     def view(self, wanted: Flags) -> "Table":
         """Some of the rows, to look at: nothing goes in the ledger."""

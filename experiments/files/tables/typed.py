@@ -212,7 +212,7 @@ def _json_lines(text: str) -> tuple[int, Mapping[str, pa.ChunkedArray]]:
             return len(table), columns
     except pa.ArrowInvalid:  # such as a field that is a number here and text there
         pass
-    return _from_records([json.loads(line) for line in text.split("\n") if line.strip()])
+    return _from_records(_record_on_each_line(text))
 
 
 def _times_as_text(fields: Any) -> list[pa.Field]:
@@ -225,13 +225,17 @@ def _times_as_text(fields: Any) -> list[pa.Field]:
     return kept
 
 
+def _record_on_each_line(text: str) -> list[Any]:
+    return [json.loads(line) for line in text.split("\n") if line.strip()]
+
+
 def _listed_records(text: str) -> list[Any]:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-        return [json.loads(line) for line in text.split("\n") if line.strip()]
+        return _record_on_each_line(text)
     if isinstance(document, list):
         return document
     arrays = [each for each in document.values() if isinstance(each, list)]
