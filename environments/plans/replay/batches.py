@@ -4,7 +4,7 @@ An auction's random numbers depend on no later auction, and a posted price's on 
 """
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,17 @@ class Batch(NamedTuple):
     mechanisms: list[Mechanism]
 
 
+class _Group(NamedTuple):
+    """The auctions of one step that the seller prepares for alike: for `size` bidders."""
+
+    auctions: Ints
+    size: int
+    step: int
+    history: History
+    seated: bool
+    ready: list[Mechanism]
+
+
 @dataclasses.dataclass(eq=False)
 class Chunk:
     """The auctions of some `steps`. `at_once` is how many of them a batch allows for."""
@@ -57,18 +68,14 @@ class Chunk:
 
     def measure(self, mechanisms: Sequence[Mechanism]) -> list[Measured]:
         auctions, lots = self.auctions, self._lots
-        totals, shares = (
-            np.zeros((len(mechanisms), 3, len(auctions))),
-            np.zeros((len(mechanisms), SHARES)),
-        )
+        totals = np.zeros((len(mechanisms), 3, len(auctions)))
+        shares = np.zeros((len(mechanisms), SHARES))
         empty = self._sizes[auctions] == 0
         shares[:, 0] = np.count_nonzero(empty) * self.passes  # with nobody, any order is worst
         for alike in self.alike(mechanisms):
             for batch in self.batches([mechanisms[row] for row in alike]):
-                places, trials = (
-                    np.searchsorted(auctions, batch.auctions),
-                    batch.sitting.draws.trials,
-                )
+                places = np.searchsorted(auctions, batch.auctions)
+                trials = batch.sitting.draws.trials
                 with located(self._name(batch.auctions)):
                     measured = map(batch.sitting.measure, batch.mechanisms)
                     for row, found in zip(alike, measured, strict=True):
@@ -106,79 +113,61 @@ class Chunk:
     def _batches(
         self, mechanisms: Sequence[Mechanism], only: int | None, *, learns: bool, seated: bool
     ) -> Iterator[Batch]:
-        for place, step in enumerate(
-            self.steps if learns else [self.steps[0]._replace(auctions=self.auctions)]
-        ):
+        steps = self.steps if learns else [self.steps[0]._replace(auctions=self.auctions)]
+        for place, step in enumerate(steps):
             if only is not None and only not in step.auctions:
                 continue
             history, planned = self.book.history(step), self._sizes[step.auctions]
             if seated and planned.any():
-                with located(self._name(step.auctions[planned > 0][:1])):
-                    picks = stream(self.book.seed, "turnout", self.number, place).random(
-                        len(planned)
-                    )
-                    earlier = history.sizes[(picks * len(history.sizes)).astype(np.int64)]
-                planned = np.where(planned > 0, earlier, 0)
+                planned = self._seats(step, place, history)
             prepared: dict[Mechanism, Mechanism] = {}
             for members in members_of(np.where(planned > 0, planned, UNCONTESTED)):
-                group, size = step.auctions[members], int(planned[members[0]])
-                if only is None or only in group:
-                    with located(self._name(group) if mechanisms else ""):
-                        ready = [
-                            self._ready(m, size, history, seated, prepared) for m in mechanisms
-                        ]
-                    yield from self._passes(
-                        ready, group, size, history, (place,) if place else (), seated, only
-                    )
+                auctions, size = step.auctions[members], int(planned[members[0]])
+                if only is not None and only not in auctions:
+                    continue
+                with located(self._name(auctions) if mechanisms else ""):
+                    ready = [self._ready(m, size, history, seated, prepared) for m in mechanisms]
+                yield from self._passes(_Group(auctions, size, place, history, seated, ready), only)
 
-    def _passes(
-        self,
-        ready: list[Mechanism],
-        group: Ints,
-        size: int,
-        history: History,
-        step: tuple[int, ...],
-        seated: bool,
-        only: int | None,
-    ) -> Iterator[Batch]:
-        at_once = max(1, _NUMBERS // (size * self.at_once))
-        for done in range(0, self.passes if only is None else 1, at_once):
+    def _seats(self, step: Step, place: int, history: History) -> Ints:
+        """For each auction with bids, the turnout of a random earlier one."""
+        held = self._sizes[step.auctions] > 0
+        picks = stream(self.book.seed, "turnout", self.number, place).random(len(held))
+        with located(self._name(step.auctions[held][:1])):
+            earlier = history.sizes[(picks * len(history.sizes)).astype(np.int64)]
+        return np.where(held, earlier, 0)
+
+    def _passes(self, group: _Group, only: int | None) -> Iterator[Batch]:
+        at_once = max(1, _NUMBERS // (group.size * self.at_once))
+        for done in range(0, self.passes, at_once):
             passes = np.arange(done, min(done + at_once, self.passes))
-            place = (self.book.seed, self.number, len(group) * len(passes))
-            parts: Iterable[Ints]
             if only is not None:
-                parts, passes = [np.flatnonzero(group == only)], passes[:1]
-            else:
-                parts = self._by_size(group, len(passes)) if seated else [np.arange(len(group))]
-            for part in parts:
-                kept = (part[:, None] * (place[2] // len(group)) + np.arange(len(passes))).ravel()
-                whole = (
-                    range(kept[0], kept[-1] + 1)
-                    if kept[-1] - kept[0] < len(kept)
-                    else kept.tolist()
-                )
-                auctions, drawn = (
-                    np.repeat(group[part], len(passes)),
-                    self._values(group[part], passes),
-                )
-                values = (
-                    drawn.values + self._lots.origins[auctions, None]
-                    if self._lots.lowest_wins
-                    else drawn.values
-                )
-                source = self._source(values, history)
-                planned = self._source(np.empty((0, size)), history) if seated else source
-                draws, mechanisms = (
-                    Draws(planned, size, *place, whole, part=(size, done, *step)),
-                    ready,
-                )
-                if seated:
-                    draws = seats.Seated(draws, source, values)
-                    constraint = self._lots.goods.among(draws.bidders)
-                    mechanisms = [seats.for_arrivals(each, constraint, draws) for each in ready]
-                yield Batch(
-                    group[part], Sitting(self.book, self.best, auctions, drawn, draws), mechanisms
-                )
+                yield self._batch(group, np.flatnonzero(group.auctions == only), passes, 1)
+                return
+            everyone = [np.arange(len(group.auctions))]
+            for part in self._by_size(group.auctions, len(passes)) if group.seated else everyone:
+                yield self._batch(group, part, passes, len(passes))
+
+    def _batch(self, group: _Group, part: Ints, passes: Ints, played: int) -> Batch:
+        """The whole group is drawn for all these `passes`, and `part` of it plays the first few."""
+        auctions = group.auctions[part]
+        by_trial, drawn = np.repeat(auctions, played), self._values(auctions, passes[:played])
+        values = drawn.values
+        if self._lots.lowest_wins:
+            values = values + self._lots.origins[by_trial, None]
+        source = self._source(values, group.history)
+        planned = self._source(np.empty((0, group.size)), group.history) if group.seated else source
+        kept = (part[:, None] * len(passes) + np.arange(played)).ravel()
+        trials = range(kept[0], kept[-1] + 1) if kept[-1] - kept[0] < len(kept) else kept.tolist()
+        # The first step has no number in its streams, as in a chunk that has only one.
+        streams = (group.size, int(passes[0]), *([group.step] if group.step else []))
+        place = (self.book.seed, self.number, len(group.auctions) * len(passes))
+        draws, mechanisms = Draws(planned, group.size, *place, trials, part=streams), group.ready
+        if group.seated:
+            draws = seats.Seated(draws, source, values)
+            constraint = self._lots.goods.among(draws.bidders)
+            mechanisms = [seats.for_arrivals(each, constraint, draws) for each in group.ready]
+        return Batch(auctions, Sitting(self.book, self.best, by_trial, drawn, draws), mechanisms)
 
     def _by_size(self, group: Ints, passes: int) -> Iterator[Ints]:
         for members in members_of(self._sizes[group]):
