@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Tests and benchmarks start many processes, each of which would otherwise compile all our source.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test browser lint bench calibrate catalogue clean
 
 demo: .venv/.installed
@@ -47,5 +50,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ .venv/.installed
