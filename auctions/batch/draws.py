@@ -14,21 +14,16 @@ from agents.sources.base import Source
 from agents.support.compiled import Flags, Floats, Ints
 from agents.support.errors import InputError
 from agents.support.lazy import lazy
-from agents.support.seeding import Generators, generator
+from agents.support.seeding import generator
 from agents.support.uniforms import uniforms
 
 NO_BID = -1.0
 """Below every price and reserve, so whoever bids it never wins."""
 
-_FEWEST_TO_SEED_TOGETHER = 64
-
 
 def stream(seed: int, purpose: str, *numbers: int) -> np.random.Generator:
-    return generator(np.frombuffer(_digest(seed, purpose, numbers), dtype="<u4"))
-
-
-def _digest(seed: int, purpose: str, numbers: tuple[int, ...]) -> bytes:
-    return hashlib.blake2b(repr((seed, purpose, numbers)).encode(), digest_size=16).digest()
+    place = repr((seed, purpose, numbers)).encode()
+    return generator(hashlib.blake2b(place, digest_size=16).digest())
 
 
 class Draws:
@@ -60,7 +55,6 @@ class Draws:
         self.kept = (
             slice(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows, np.int64)
         )
-        self._trial_streams: dict[str, Generators] = {}
 
     @property
     def opens_the_run(self) -> bool:
@@ -91,13 +85,7 @@ class Draws:
 
     def trial_stream(self, purpose: str, trial: int) -> np.random.Generator:
         """A stream of one trial's own, for code that draws an unknown amount."""
-        if self.trials < _FEWEST_TO_SEED_TOGETHER:
-            return self.stream(purpose, int(self.rows[trial]))
-        if purpose not in self._trial_streams:
-            places = ((self.chunk, *self.part, int(row)) for row in self.rows)
-            digests = b"".join(_digest(self.seed, purpose, place) for place in places)
-            self._trial_streams[purpose] = Generators(np.frombuffer(digests, "<u4").reshape(-1, 4))
-        return self._trial_streams[purpose].start(trial)
+        return self.stream(purpose, int(self.rows[trial]))
 
     def chunk_stream(self, purpose: str) -> np.random.Generator:
         """A stream for code that draws an unknown amount for the whole chunk."""

@@ -4,17 +4,20 @@ import pickle
 import numpy as np
 import pytest
 
-from agents.support.seeding import Generators, generator
+from agents.support.seeding import generator
 from auctions.batch.draws import Draws
 
 SEEDS = np.random.default_rng(0).integers(2**32, size=(200, 4), dtype=np.uint32)
 SEEDS[:2] = [[0], [2**32 - 1]]
 
 
+def numpys(seed):
+    return np.random.Generator(np.random.SFC64(seed))
+
+
 def test_each_generator_is_the_one_that_numpy_seeds():
-    together = Generators(SEEDS)
-    for row, seed in enumerate(SEEDS):
-        assert together.start(row).random(3).tolist() == generator(seed).random(3).tolist()
+    for seed in SEEDS:
+        assert generator(seed.tobytes()).random(3).tolist() == numpys(seed).random(3).tolist()
 
 
 @pytest.mark.parametrize(
@@ -28,7 +31,7 @@ def test_each_generator_is_the_one_that_numpy_seeds():
     ],
 )
 def test_it_does_all_that_a_generator_does(use):
-    assert use(Generators(SEEDS).start(7)) == use(generator(SEEDS[7]))
+    assert use(generator(SEEDS[7].tobytes())) == use(numpys(SEEDS[7]))
 
 
 def test_a_trial_has_one_stream_however_many_are_run():
