@@ -156,6 +156,17 @@ def test_a_ring_fails_the_check_and_no_lift_between_formats_is_claimed():
     assert [row["mechanism"] for row in Digest(results).ranking if row["rank"]][-1] == "as-logged"
 
 
+def test_no_segment_has_a_lift_over_a_baseline_that_the_model_misses():
+    bids = np.column_stack([rng().uniform(1, 1.2, 2000), rng(1).uniform(0.5, 0.6, (2000, 2))])
+    frame = log_of(bids)["file"]
+    frame["kind"] = frame.lot % 2
+    sold = log(frame, segment="kind") | {"file": frame}
+    results = replay(sold, *both_formats(0.8), baseline="second-price")
+    lifts = {row["mechanism"]: row["lift"] for row in Digest(results).segments}
+    assert list(lifts.values()) == [None, 0, None]
+    assert list(results.table.revenue_lift.notna()[:3]) == [False, True, False]
+
+
 def test_a_check_that_one_stray_bid_swamps_is_not_called_passed():
     bids = 0.5 * rng().random((300, 2))
     bids[7, 0] = 1000
