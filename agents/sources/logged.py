@@ -130,9 +130,18 @@ def _hopeful_prices(bids: Floats) -> tuple[Floats, int]:
     at_least = np.arange(len(buyers)) * buyers
     low, high = np.flatnonzero(at_least + buyers >= at_least.max() * (1 - 1e-9))[[0, -1]]
     # A spare band at each end allows for rounding.
-    not_below = bids >= (low - 1) / bands * top
-    hopeful = bids[not_below & (bids <= (high + 2) / bands * top)]
-    return hopeful, int(np.count_nonzero(not_below))
+    return _between(bids, (low - 1) / bands * top, (high + 2) / bands * top)
+
+
+@kernel
+def _between(bids: Floats, low: float, high: float) -> tuple[Floats, int]:
+    """Those bids, and how many are not below `low`. No branch, since each would be a coin toss."""
+    found, count, not_below = np.empty(len(bids) + 1), 0, 0
+    for bid in bids:
+        found[count] = bid
+        count += (low <= bid) & (bid <= high)
+        not_below += low <= bid
+    return found[:count], not_below
 
 
 @kernel

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.support.compiled import Floats, Ints
+from agents.support.compiled import Floats, Ints, routine
 from agents.support.parameters import whole_number
 from auctions.batch.draws import Draws
+
+NO_NEGATIVE_INDICES = True
 
 _SLAB_BIDDERS, _LARGEST_BLOCK = 4096, 64
 _MOST_SAMPLES, _MOST_IN_A_TRIAL = 10_000, 50_000_000
@@ -49,19 +51,27 @@ def slabs(draws: Draws, purpose: str, count: int) -> Iterator[Slab]:
         yield from _of_past_bids(first, past[:count], np.asarray(draws.rows))
         return
     source, height = draws.known(f"further {purpose}"), max(1, _SLAB_BIDDERS // draws.bidders)
-    slab_of, row_in = np.divmod(np.asarray(draws.rows), height)
-    for slab in np.unique(slab_of).tolist():
+    slab_of, row_in = np.divmod(np.arange(draws.size)[draws.kept], height)
+    for slab in np.flatnonzero(np.bincount(slab_of)).tolist():
         trials = np.flatnonzero(slab_of == slab)
         rows = min(height, draws.size - slab * height)
         samples = np.empty((len(trials), count, draws.bidders))
-        samples[:, 0], have = first[trials], 1
+        samples[:, 0], kept, have = first[trials], row_in[trials], 1
         while have < count:
             block = min(have, _LARGEST_BLOCK)
             drawn = source.samples(draws.stream(f"further {purpose}", slab, have), rows * block)
-            kept = drawn.reshape(rows, block, -1)[row_in[trials], : count - have]
-            samples[:, have : have + block] = kept
+            _place(drawn.reshape(rows, block, -1), kept, have, samples)
             have += block
         yield Slab(trials, samples)
+
+
+@routine
+def _place(block: Floats, kept: Ints, have: int, samples: Floats) -> None:
+    """Put the `kept` rows of a block after the samples that they `have`, as far as they fit."""
+    for trial in range(len(kept)):
+        for sample in range(min(block.shape[1], samples.shape[1] - have)):
+            for bidder in range(block.shape[2]):
+                samples[trial, have + sample, bidder] = block[kept[trial], sample, bidder]
 
 
 def _of_past_bids(first: Floats, past: Floats, rows: Ints) -> Iterator[Slab]:

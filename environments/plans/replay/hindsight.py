@@ -65,7 +65,9 @@ class Hindsight:
     def corners(self, most: int) -> Floats:
         """Reserves at which the curve bends or drops. If there are too many, some of them."""
         drops = np.nextafter(self._winning, np.inf)
-        corners = np.unique(np.r_[0.0, self._losing, self._winning, drops])
+        # Three sorted runs, which a stable sort only has to merge.
+        every = np.sort(np.r_[0.0, self._losing, self._winning, drops], kind="stable")
+        corners = every[np.r_[True, every[1:] > every[:-1]]]
         if len(corners) > most:
             spread = corners[np.linspace(0, len(corners) - 1, most // 2).astype(np.int64)]
             corners = np.r_[spread, np.linspace(0, corners[-1], most // 2), self.best_reserve]
