@@ -27,6 +27,8 @@ def print_paper(console: Console, measured: pd.DataFrame) -> None:
     for title, rows in measured.groupby("table", sort=False):
         say(console, str(title)[0].upper() + str(title)[1:], "bold")
         table, previous = new_table(_HEADERS, left=2), None
+        for measured_column in table.columns[4:6]:
+            measured_column.no_wrap = False  # an interval's two ends can go under its estimate
         for row in rows.to_dict("records"):
             bound = short(row["paper_bound"]) + ("" if row["proved"] else "*")
             cells = [row["setting"] if row["setting"] != previous else "", row["measure"]]

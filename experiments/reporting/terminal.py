@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import IO
 
 from rich import box
@@ -86,7 +87,9 @@ def print_results(console: Console, results: Findings) -> None:
 
 def _print_ranking(console: Console, digest: Digest) -> None:
     columns = {column.heading: column for column in tables.ranking_columns(digest.ranking)}
-    columns["Welfare"] = Column("Welfare", _welfare, lambda row: row["welfare"])
+    columns["Welfare"] = Column(
+        "Welfare", lambda row: number(row["welfare"], 4), itemgetter("welfare")
+    )
     comparison = "Revenue lift" if "Revenue lift" in columns else "Of benchmark"
     figures = (
         ("Cost", "Cost lift") if digest.money == "cost" else ("Revenue", comparison, "Welfare")
@@ -138,10 +141,6 @@ def _print_segments(console: Console, segments: Sequence[Row]) -> None:
         else ""
     )
     say(console, f"{tables.SEGMENT_NOTE}{more}", "dim")
-
-
-def _welfare(row: Row) -> str:
-    return wording.short(row["welfare"]) if row["welfare"] >= 1e4 else number(row["welfare"], 4)
 
 
 def _tight(column: Column, row: Row) -> str:

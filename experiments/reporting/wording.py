@@ -56,9 +56,10 @@ def number(value: float, digits: int = 5) -> str:
     if value == 0 or math.isinf(value):
         return "0" if value == 0 else "∞"
     size = math.floor(math.log10(abs(value)))
-    if not -3 <= size < 8:
+    if not -3 <= size < 9:
         return f"{value:.{min(digits, 4) - 1}e}"
-    return f"{value:.{max(0, digits - 1 - max(size, -1) - (size == -1))}f}"
+    grouping = "," if size >= 4 else ""
+    return f"{value:{grouping}.{max(0, digits - 1 - max(size, -1) - (size == -1))}f}"
 
 
 def short(value: float) -> str:
@@ -126,8 +127,10 @@ def percent(share: float, sign: str = "") -> str:
         return ""
     if abs(share) < 1e-9:
         return "0%"
-    tiny = f"{100 * share:{sign}.1g}%" if abs(share) >= 1e-6 else f"{share:{sign}.2%}"
-    return (tiny if abs(share) < 1e-3 else f"{share:{sign},.1%}").replace("-", "−")
+    if abs(share) < 1e-6:
+        return "0.00%"
+    text = f"{100 * share:{sign}.1g}%" if abs(share) < 1e-3 else f"{share:{sign},.1%}"
+    return text.replace("-", "−")
 
 
 def interval(row: Row, column: str) -> Interval:
@@ -188,7 +191,8 @@ def brief_lift(row: Row, measure: str) -> str:
         return percent(lift, "+")
     arm = 100 * max(high - lift, lift - low)
     decimals = min(3, max(1, -math.floor(math.log10(arm))))
-    return f"{lift:+,.{decimals}%} ± {max(arm, 10**-decimals):,.{decimals}f}".replace("-", "−")
+    sign = "+" if round(100 * lift, decimals) else "z"
+    return f"{lift:{sign},.{decimals}%} ± {max(arm, 10**-decimals):,.{decimals}f}".replace("-", "−")
 
 
 def bound_of(row: Row, measure: str) -> str:

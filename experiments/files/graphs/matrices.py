@@ -21,7 +21,7 @@ from experiments.files.tables.numbers import (
     plain_numerals,
 )
 from experiments.files.tables.reading import Files, only_file
-from experiments.files.tables.rows import cell_text, usual_width
+from experiments.files.tables.rows import Row, cell_text, usual_width
 from experiments.files.text import decode
 
 
@@ -48,7 +48,8 @@ def read_matrix(files: Files, keys: FileKeys, notices: list[str]) -> list[list[s
     if start == 0 and keys.header is None and rows[0].cells[0] == "":  # as pandas writes it
         has_index = list(map(cell_text, rows[0].cells[1:3])) in (["0", "1"], ["0"])
         start = int(has_index)
-    rows = rows[start:]
+    names, rows = rows[start - 1] if start else Row(0, []), rows[start:]
+    notices += _of_empty_columns(names, rows)
     if rows and not has_index:
         rows = without_margin(Layout(rows, None, None)).rows
     if not rows:
@@ -77,6 +78,17 @@ def read_matrix(files: Files, keys: FileKeys, notices: list[str]) -> list[list[s
 
 def _is_fraction(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(re.fullmatch(r"[+-]?[0-9]+/[0-9]+", cell))
+
+
+def _of_empty_columns(names: Row, rows: list[Row]) -> list[str]:
+    """A column is a bidder, so one that has a name must not vanish unsaid."""
+    if names.filled < 2:  # a title
+        return []
+    return [
+        f"the column {cell_text(name)!r} is empty, and was left out. If it is a bidder, write 0s."
+        for place, name in enumerate(names.cells)
+        if name != "" and all(row.cell(place) == "" for row in rows)
+    ]
 
 
 def _is_entry(cell: Cell) -> bool:

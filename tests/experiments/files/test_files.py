@@ -176,6 +176,16 @@ def test_matrices(content):
     assert read_matrix(content.encode(), FileKeys(), []) == [["1", "0.5"], ["-2", "1/3"]]
 
 
+@pytest.mark.parametrize(
+    ("content", "lost"),
+    [("a,b,c\n1,0,\n0,1,\n", "c"), ("a,b,c\n,1,0\n,0,1\n", "a"), ("a,b,\n1,0,\n0,1,\n", "")],
+)
+def test_a_named_column_of_a_matrix_is_not_left_out_in_silence(content, lost):
+    notices = []
+    assert read_matrix(content.encode(), FileKeys(), notices) == [["1", "0"], ["0", "1"]]
+    assert [notice.split("'")[1] for notice in notices] == list(lost)
+
+
 def test_a_matrix_cannot_skip_a_cell():
     with pytest.raises(InputError, match="row 2 does not have 3 entries"):
         read_matrix(b"1,0,1\n1,,1\n0,0,1\n", FileKeys(), [])

@@ -128,3 +128,10 @@ def test_the_summary_fits_a_screen_and_says_each_thing_once(auctions, name):
     assert len(printed.splitlines()) <= 55
     assert printed.count("No guarantee") <= 1
     assert sum(line.startswith("──") for line in printed.splitlines()) == 1
+
+
+def test_large_numbers_are_grouped_and_nothing_has_a_sign():
+    assert [wording.number(each, 4) for each in (1234.4, 16663183.2)] == ["1234", "16,663,183"]
+    assert wording.percent(-3e-8, "+") == "0.00%"
+    row = {"revenue_lift": -1e-5, "revenue_lift_low": -0.002, "revenue_lift_high": 0.002}
+    assert wording.brief_lift(row, "revenue") == "0.0% ± 0.2"
