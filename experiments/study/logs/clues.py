@@ -155,6 +155,27 @@ class Columns:
                 return name
         return None
 
+    def ceiling(self) -> str | None:
+        """A column that is called so, and that bids stay under."""
+        name = self.bounding(-1)
+        return name if name is not None and is_called(name, "ceiling") else None
+
+    def scaling(self) -> dict[str, float]:
+        """Columns of the lot that the highest bids clearly rise in step with.
+
+        Each has the variance of those bids' logarithms that it leaves unexplained.
+        """
+        firsts, found = self.bids.firsts, {}
+        top = logarithms(self.bids.bids[firsts])
+        # To explain a share s takes a correlation of √s, which chance seldom gives past 4/√n.
+        least = min(max(16 / len(top), 0.1), 0.3)
+        for name, amounts in self.amounts.items():
+            is_paid = is_called(name, "paid|price|payment|winning|final|closing|clearing")
+            is_a_bid = np.count_nonzero(amounts == self.bids.bids) >= _NEARLY_ALL * len(firsts)
+            if self.is_of_the_lot(name) and (amounts > 0).all() and not (is_paid or is_a_bid):
+                found[name] = float(np.var(top - np.log(amounts[firsts])))
+        return {name: left for name, left in found.items() if left < (1 - least) * np.var(top)}
+
     def bidders(self, *, repeating: bool) -> Iterator[str]:
         """Columns named like a bidder, or only those that are `repeating` within auctions."""
         auctions = np.repeat(np.arange(len(self.bids.sizes)), self.bids.sizes)

@@ -115,15 +115,18 @@ def _order(columns: Columns, seen: Glimpse) -> list[Guess]:
 
 
 def _sale(columns: Columns) -> list[Guess]:
-    winner = columns.marking_the_lowest()
-    sign = 1 if winner is None else -1
+    marked = "for procurement"
+    if winner := columns.marking_the_lowest():
+        marked = f"the column {inline(winner)} marks the lowest bid"
+    elif ceiling := columns.ceiling():
+        marked = f"CHECK: bids stay under the column {inline(ceiling)}, as offers do"
+    sign = -1 if winner or columns.ceiling() else 1
     reserve = _found("reserve", columns.bounding(sign), "in force: bids beyond it were never seen")
     if not reserve.set and (edge := columns.bids.round_edge(sign)):
         reserve = Guess("reserve", edge, "bids stop sharply here")
-    marked = f"the column {inline(winner)} marks the lowest bid" if winner else "for procurement"
     return [
         _format(columns, sign),
-        Guess("lowest_wins", True, marked, winner is not None),
+        Guess("lowest_wins", True, marked, sign < 0),
         reserve,
         Guess(
             "unsold", "COLUMN", "or a number: what a lot that is not sold is worth, or costs", False
@@ -151,14 +154,7 @@ def _lots(columns: Columns, reserve: Guess) -> list[Guess]:
     bids = columns.bids
     top = logarithms(bids.bids[bids.firsts])
     of_the_lot = [name for name in columns.codes if columns.is_of_the_lot(name)]
-    # For each column, the variance of the highest bids' logarithms that it leaves unexplained.
-    scaled = {
-        name: float(np.var(top - np.log(columns.amounts[name][bids.firsts])))
-        for name in of_the_lot
-        if name in columns.amounts
-        and (columns.amounts[name] > 0).all()
-        and not is_called(name, "paid|price|payment|winning|final|closing|clearing")
-    }
+    scaled = columns.scaling()
     segmented = {
         name: float(
             np.var(top - (np.bincount(codes, top) / np.maximum(np.bincount(codes), 1))[codes])
@@ -167,7 +163,7 @@ def _lots(columns: Columns, reserve: Guess) -> list[Guess]:
         if codes.min() >= 0 and 0 < codes.max() < min(_MOST_SEGMENTS, len(top) / 20)
     }
     enough = 0.7 * float(np.var(top))
-    scale = min((n for n in scaled if scaled[n] < enough), key=scaled.__getitem__, default=None)
+    scale = min(scaled, key=scaled.__getitem__, default=None)
     segment = min(
         (n for n in segmented if segmented[n] < enough), key=segmented.__getitem__, default=None
     )

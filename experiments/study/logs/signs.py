@@ -22,7 +22,8 @@ def signs(lots: Lots, keys: ReplayKeys, inputs: Inputs) -> list[str]:
     columns = _other_columns(keys, inputs)
     found = [] if columns is None else list(_in_columns(columns, keys))
     has_bound = any("`reserve`" in each or "reserve =" in each for each in found)
-    return [*found, *_in_bids(lots, keys, has_bound), *_in_the_largest(lots)]
+    has_scale = any("`scale`" in each for each in found)
+    return [*found, *_in_bids(lots, keys, has_bound, has_scale), *_in_the_largest(lots)]
 
 
 def _other_columns(keys: ReplayKeys, inputs: Inputs) -> Columns | None:
@@ -54,11 +55,24 @@ def _in_columns(columns: Columns, keys: ReplayKeys) -> Iterator[str]:
             f"The column {winner!r} marks the lowest bid of nearly every auction as the winner. "
             "If these are offers to supply, set `lowest_wins` = true in [log]."
         )
-    sign = -1 if keys.lowest_wins or winner else 1
+    ceiling = None if keys.lowest_wins or winner else columns.ceiling()
+    if ceiling is not None:
+        yield (
+            f"Bids stay under the column {ceiling!r}, as offers to supply do. If the lowest won, "
+            "set `lowest_wins` = true in [log]."
+        )
+    sign = -1 if keys.lowest_wins or winner or ceiling else 1
     if keys.reserve is None and (bound := columns.bounding(sign)):
         yield (
             f"Bids stop at the column {bound!r}. If it was in force, bids beyond it were never "
             "seen: name it as `reserve` in [log]."
+        )
+    is_allowed_for = any(each is not None for each in (keys.scale, keys.covariates, keys.segment))
+    if not is_allowed_for and len(columns.bids.sizes) >= 50 and (scaled := columns.scaling()):
+        yield (
+            f"Bids rise in step with the column {min(scaled, key=scaled.__getitem__)!r}, so no one "
+            "reserve suits every lot. If it is known before the auction, name it as `scale` in "
+            "[log]."
         )
     if keys.bidder is None and (bidder := next(columns.bidders(repeating=True), None)):
         yield (
@@ -69,7 +83,7 @@ def _in_columns(columns: Columns, keys: ReplayKeys) -> Iterator[str]:
         yield f"The column {quantity!r} looks like a quantity, but each bid counts as one unit."
 
 
-def _in_bids(lots: Lots, keys: ReplayKeys, has_bound: bool) -> Iterator[str]:
+def _in_bids(lots: Lots, keys: ReplayKeys, has_bound: bool, has_scale: bool) -> Iterator[str]:
     log = lots.log
     if log.sizes.max() < 2:
         if len(log.bids) > 1:
@@ -91,7 +105,7 @@ def _in_bids(lots: Lots, keys: ReplayKeys, has_bound: bool) -> Iterator[str]:
             f"Bids stop sharply at {edge:g}. If that was in force, bids beyond it were never seen: "
             "give it as `reserve` in [log]."
         )
-    if lots.scale is not None or lots.segment_names:
+    if has_scale or lots.scale is not None or lots.segment_names:
         return
     if keys.window is None and bids.drift > 1.2:
         yield (

@@ -41,6 +41,11 @@ def unlike(frame):
     return frame.assign(bid=frame.bid * worth, estimate=worth * 1000)
 
 
+def a_little_unlike(frame):
+    worth = of_the_lot(frame, np.random.default_rng(1).lognormal(0, 0.18, 300))
+    return frame.assign(bid=frame.bid * worth, estimate=worth * 1000)
+
+
 def two_kinds(frame):
     dear = of_the_lot(frame, np.random.default_rng(1).random(300) < 0.5)
     return frame.assign(bid=frame.bid * np.where(dear, 10, 1), kind=np.where(dear, "car", "bike"))
@@ -67,6 +72,7 @@ def test_a_clean_log_gets_none(seed):
         (floored, "`reserve`", {"reserve": "start"}),
         (lambda f: f[f.bid >= 50], "`reserve`", {"reserve": 50}),
         (unlike, "`scale`", {"scale": "estimate"}),
+        (a_little_unlike, "`scale`", {"scale": "estimate"}),
         (two_kinds, "`segment`", {"segment": "kind"}),
         (lambda f: f.assign(bid=f.bid * (1 + f.lot / 300)), "`window`", {"window": 50}),
         (lambda f: f.assign(bidder=f.bidder % 2), "`bidder`", {"bidder": "bidder"}),
@@ -116,6 +122,28 @@ def test_a_guessed_study_has_the_keys_and_loads(auctions, change, expected):
     log = tomllib.loads(Path("studies/sales.toml").read_text())["log"]
     assert {key: log.get(key) for key in expected} == expected
     assert load_study("studies/sales.toml").points[0].baseline == 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_column_that_says_nothing_of_the_bids_is_no_scale(seed):
+    frame, rng = clean(seed, 60), np.random.default_rng(seed + 100)
+    columns = {f"x{sd}": of_the_lot(frame, rng.lognormal(0, sd, 60)) for sd in (0.1, 0.2, 0.4)}
+    assert (
+        notices(frame.assign(sold_for=frame.groupby("lot").bid.transform("max"), **columns)) == []
+    )
+
+
+@pytest.mark.parametrize("example", ["first-price", "procurement"])
+def test_the_guess_for_an_example_s_log_is_its_own_study(auctions, example):
+    auctions("new", example)
+    auctions("new", "--log", f"{example}.csv", "--out", "guessed.toml")
+    own, guessed = (
+        tomllib.loads(Path(f"{name}.toml").read_text())["log"] for name in (example, "guessed")
+    )
+    assert guessed | {"warmup": 20} == own
+    bare = {key: own[key] for key in ("file", "auction", "bid", "sold_by")}
+    said = " ".join(load_study({"log": bare, "mechanisms": []}).notices)
+    assert all(f"`{key}`" in said for key in set(own) - set(bare) - {"warmup"})
 
 
 def test_a_file_that_is_no_log_is_refused(auctions):
