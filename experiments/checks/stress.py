@@ -12,6 +12,7 @@ from agents.support.compiled import Floats, Ints
 from agents.support.errors import InputError
 from agents.support.parameters import whole_number
 from auctions.batch.draws import stream
+from auctions.posted.fixed_price import FixedPrice
 from environments.mechanisms.base import Mechanism
 from experiments.checks.certify import Cells, each_that_can, exact_row
 from experiments.checks.enumeration import Enumeration, Wins, optimum_wins
@@ -61,7 +62,11 @@ def stress(
             raise InputError("its prices come from distributions, not from a ranking.")
         order = _blind_order(point, mechanism)
         enumeration = Enumeration(mechanism, order)
-        pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
+        if isinstance(rule := mechanism.rule, FixedPrice) and rule.price.any():
+            # No ranking shows its worst case, which is that nobody can pay.
+            pairs, tried = np.outer([0.5, 0.25], np.resize(rule.price, rule.constraint.bidders)), 1
+        else:
+            pairs, tried = _anneal(enumeration, evaluations, stream(point.seed, "stress"))
         exact = exact_row(enumeration, pairs)
         draw = {"values": pairs[0].tolist(), "samples": pairs[1].tolist()}
         found = instance_study(

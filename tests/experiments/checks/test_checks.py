@@ -1,6 +1,7 @@
 """audit, certify, stress and paper."""
 
 import itertools
+import math
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -219,6 +220,16 @@ def test_stress_reaches_the_known_ratios(constraint, policy, known):
     found = stress(constraint=constraint, mechanisms=[{"policy": policy}]).iloc[0]
     assert known - 1e-9 <= found.ratio <= found.guarantee
     assert certify(found.study).ratio[0] == found.ratio
+
+
+@pytest.mark.parametrize("price", [50, [0, 3]])
+def test_stress_finds_that_a_fixed_price_can_sell_nothing(auctions, price):
+    Path("s.toml").write_text(
+        'constraint = {kind = "single-item", bidders = 2}\n'
+        f'mechanisms = [{{policy = "fixed-price", price = {price}}}]\n'
+    )
+    assert stress("s.toml").ratio[0] == math.inf
+    assert "∞" in auctions("certify", auctions("stress", "s.toml").split()[-1])
 
 
 def test_paper_has_every_row(auctions):
