@@ -66,7 +66,7 @@ _CORRELATED = Caveat(
 )
 _HINDSIGHT = Caveat(
     Standing.HINDSIGHT,
-    "Its reserve was chosen in hindsight, on these very auctions, so a seller should expect less.",
+    "Its reserve was chosen in hindsight, on these very auctions, so expect less of it in future.",
 )
 
 

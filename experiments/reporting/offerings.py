@@ -15,10 +15,10 @@ from experiments.study.constraint import keys_of
 from experiments.study.learners import LEARNERS
 
 _VALUES = {
-    "distribution": "Any scipy.stats name, with SciPy's parameters.",
+    "distribution": "A textbook name such as lognormal, or any in scipy.stats, with its keys.",
     "points": "Listed values, with optional weights.",
     "mixture": "A list of the other forms, each with a weight.",
-    "file": "A column of a CSV or xlsx file.",
+    "file": "A column of bids in a CSV, workbook, Parquet or other table, with optional `fit`.",
     "python": "Your own SciPy object, array, sampler, density, CDF or quantile function.",
 }
 

@@ -13,6 +13,10 @@ from experiments.results.findings import Findings
 _NEEDS = {
     **{f"{measure}_lift": "a `baseline`" for measure in MEASURES},
     **{f"{measure}_map": "a sweep over two keys of one mechanism" for measure in MEASURES},
+    "cost": "a [log] with `lowest_wins`",
+    "cost_lift": "a [log] with `lowest_wins`, and a `baseline`",
+    "bids": "a mechanism whose bidders play an equilibrium",
+    "recovered": "a [log] of first-price bids",
     "cumulative": "a [log]",
     "reserves": "a [log]",
     "revenue_by_round": "a [market]",

@@ -94,6 +94,8 @@ def _print_ranking(console: Console, digest: Digest) -> None:
     figures = (
         ("Cost", "Cost lift") if digest.money == "cost" else ("Revenue", comparison, "Welfare")
     )
+    if all(wording.truthfulness(row) == "yes" for row in digest.ranking):
+        del columns["Truthful"]  # which leaves room for the names
     wanted = ("Rank", "Mechanism", "Must know", "Truthful", *figures)
     shown = [columns[heading] for heading in wanted if heading in columns]
     table = new_table([c.heading.lower().replace("rank", "") for c in shown], left=len(shown))
@@ -135,17 +137,18 @@ def _print_segments(console: Console, segments: Sequence[Row]) -> None:
     console.print()
     say(console, "By segment", "bold")
     console.print(table)
-    more = (
-        f" {len(segments) - _MOST_ROWS:,} more rows are in the report."
-        if segments[_MOST_ROWS:]
-        else ""
-    )
+    left_out = len(segments) - _MOST_ROWS
+    more = f" {left_out:,} more rows are in the report." if left_out > 0 else ""
     say(console, f"{tables.SEGMENT_NOTE}{more}", "dim")
 
 
 def _tight(column: Column, row: Row) -> str:
     text = column.text(row)
-    return text.replace(" ± ", "±").replace("±0.", "±.") if column.order else text
+    if column.heading == "Must know":
+        return text.replace("the distributions", "distributions")
+    if column.order is None:
+        return text
+    return text.replace(" ± ", "±").replace("±0.", "±.").replace("% to ", "…")
 
 
 def _print_some(console: Console, lines: Sequence[str], style: str | None) -> None:

@@ -63,7 +63,7 @@ def statements(study: Study) -> list[Cells]:
 
 def portraits(study: Study) -> list[Cells]:
     """The first few distributions, each with the curves that its plots need."""
-    if isinstance(plan := study.points[0].plan, Replay) and plan.lots.lowest_wins:
+    if _has_costs(study.points[0]):
         return []  # its curves are those of selling
     first = itertools.islice(_distinct(study), MOST_PORTRAITS)
     return [_stored(_row(use)) | curves(use.distribution) for use in first]
@@ -74,6 +74,10 @@ def bounds_in_words(mechanism: Mechanism) -> str:
     bounds = {"welfare": guarantee.welfare, "revenue": guarantee.revenue}
     claims = [f"{name} ratio at most {bound:.4g}" for name, bound in bounds.items() if bound]
     return f"{mechanism.name}: {', '.join(claims) or 'no guarantee'}. {guarantee.note}"
+
+
+def _has_costs(point: SweepPoint) -> bool:
+    return isinstance(point.plan, Replay) and point.plan.lots.lowest_wins
 
 
 def _distinct(study: Study) -> Iterator[_Use]:
@@ -107,7 +111,7 @@ def _statement(use: _Use) -> Cells:
 def _row(use: _Use) -> Cells:
     distribution, stated = use.distribution, _statement(use)
     return {key: stated[key] for key in ("distribution", "bidders", "mean")} | {
-        "monopoly_price": distribution.monopoly_price,
+        "monopoly_price": math.nan if _has_costs(use.point) else distribution.monopoly_price,
         "regular": distribution.regular,
         "mhr": distribution.mhr,
         "estimated": distribution.estimated,

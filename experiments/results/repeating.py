@@ -35,7 +35,7 @@ def market_cells(tally: Tally, row: int) -> dict[str, object]:
 def with_budget_note(note: str, tally: Tally, row: int) -> str:
     budgeted = any(budgets_of(each).min() < math.inf for each in tally.point.mechanisms)
     if budgeted and tally.point.rows[row].kind is Kind.BENCHMARK:
-        return f"{note} It ignores the bidders' budgets.".lstrip()
+        return f"{note} The bidders' budgets are ignored.".lstrip()
     return note
 
 

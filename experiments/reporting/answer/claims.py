@@ -1,7 +1,7 @@
 """What is guaranteed of each mechanism, and what makes a run's numbers doubtful."""
 
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from agents.support.errors import counted
@@ -19,6 +19,7 @@ class Summary(NamedTuple):
     mechanism: str
     earned: str
     guarantees: list[str]
+    in_brief: str
 
 
 def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
@@ -32,18 +33,17 @@ def summaries(rows: Sequence[Row]) -> Iterator[Summary]:
         shares = [
             f"{span} of {targets[measure]} {measure}"
             for measure in MEASURES
-            if measure in targets and (span := _shares(own, f"{measure}_ratio"))
+            if measure in targets and (span := _shares(own, f"{measure}_ratio", _about))
         ]
         earned = f"reached {' and '.join(shares)}." if shares else "has no ratio to a benchmark."
-        yield Summary(own[0]["mechanism"], earned, list(_guarantees(own)))
+        yield Summary(own[0]["mechanism"], earned, list(_guarantees(own)), _in_brief(own))
 
 
 def proved(rows: Sequence[Row]) -> dict[str, list[str]]:
     """The bounds that are proved throughout, each with the mechanisms that have it."""
     names: dict[str, list[str]] = {}
     for own in grouped(rows, "mechanism"):
-        measures = {tuple(math.isnan(row[f"{m}_guarantee"]) for m in MEASURES) for row in own}
-        if len(measures) == 1 and all(row["standing"] == Standing.PROVED for row in own):
+        if _has_the_same_measures(own) and all(row["standing"] == Standing.PROVED for row in own):
             names.setdefault(_bounds(own), []).append(own[0]["mechanism"])
     return names
 
@@ -54,7 +54,7 @@ def guaranteed(rows: Sequence[Row]) -> list[Finding]:
 
 
 def _bounds(rows: Sequence[Row]) -> str:
-    spans = {measure: _shares(rows, f"{measure}_guarantee") for measure in MEASURES}
+    spans = {measure: _shares(rows, f"{measure}_guarantee", _at_least) for measure in MEASURES}
     return " and ".join(f"{span} of the best {name}" for name, span in spans.items() if span)
 
 
@@ -81,14 +81,15 @@ def rounds_played(rows: Sequence[Row]) -> str:
 
 def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
     """What the table's own columns say that a reader must not miss."""
-    found, unproved, exploitable = [], [], []
-    unseen = []
+    found, unproved, exploitable, unseen = [], [], [], []
+    of_benchmarks: dict[str, list[str]] = {}
     for own in grouped(rows, "mechanism"):
         name = own[0]["mechanism"]
         if any(row["standing"] == Standing.LOWER_BOUND for row in own):
             unseen.append(name)
         elif own[0]["kind"] == Kind.BENCHMARK and own[0]["standing"] != Standing.RECOVERED:
-            found += [f"{name}: {row['note']}" for row in own if row["note"]]
+            for note in dict.fromkeys(row["note"] for row in own if row["note"]):
+                of_benchmarks.setdefault(note, []).append(name)
         if (least := min(_known(own, "exact_order_share"), default=1)) < 1:
             found.append(
                 f"{name}: the order was provably worst in only {math.floor(1000 * least) / 10:g}% "
@@ -101,6 +102,7 @@ def cautions(rows: Sequence[Row], learning: Container[str] = ()) -> list[str]:
         reacts = name in learning or solved or _known(own, "regret")
         if any(map(wording.is_gamed, own)) and not reacts:
             exploitable.append(name)
+    found += [f"{wording.listed(names)}: {note}" for note, names in of_benchmarks.items()]
     if exploitable:
         names = wording.listed(exploitable, most=len(exploitable))
         found.append(f"Not truthful: {names}. The figures assume bidders who do not exploit that.")
@@ -120,10 +122,7 @@ def _known(rows: Sequence[Row], column: str) -> list[float]:
 
 
 def _guarantees(own: Sequence[Row]) -> Iterator[str]:
-    marked = [
-        {**row, "bounded": tuple(math.isnan(row[f"{m}_guarantee"]) for m in MEASURES)}
-        for row in own
-    ]
+    marked = [{**row, "bounded": _bounded(row)} for row in own]
     for alike in grouped(marked, "note", "standing", "bounded"):
         where = wording.at_some(alike, own)
         if bounds := _bounds(alike):
@@ -133,12 +132,35 @@ def _guarantees(own: Sequence[Row]) -> Iterator[str]:
         yield f"{claim}. {alike[0]['note']}"
 
 
-def _shares(rows: Sequence[Row], column: str) -> str:
+def _in_brief(own: Sequence[Row]) -> str:
+    if not (bounds := _bounds(own)):
+        return "No guarantee."
+    if len({row["standing"] for row in own}) > 1 or not _has_the_same_measures(own):
+        return "Its bounds hold at only some sweep points, or on other grounds at each."
+    return f"{wording.BOUNDS[own[0]['standing']].claim}: {bounds}."
+
+
+def _has_the_same_measures(own: Sequence[Row]) -> bool:
+    return len(set(map(_bounded, own))) == 1
+
+
+def _bounded(row: Row) -> tuple[bool, ...]:
+    return tuple(not math.isnan(row[f"{measure}_guarantee"]) for measure in MEASURES)
+
+
+def _shares(rows: Sequence[Row], column: str, written: Callable[[float], str]) -> str:
     """The range of a column of ratios, turned into shares of the benchmark."""
     if not (ratios := _known(rows, column)):
         return ""
-    low, high = (
-        f"{100 / ratio:.0f}%" if ratio < 10.5 else f"{100 / ratio:.2g}%"
-        for ratio in (max(ratios), min(ratios))
-    )
+    low, high = written(100 / max(ratios)), written(100 / min(ratios))
     return low if low == high else f"{low} to {high}"
+
+
+def _about(percent: float) -> str:
+    return f"{percent:.0f}%" if percent > 9.5 else f"{percent:.2g}%"
+
+
+def _at_least(percent: float) -> str:
+    """Rounding must not promise more than the bound does."""
+    unit = min(10.0 ** (math.floor(math.log10(percent)) - 1), 1) if percent else 1
+    return f"{math.floor(percent / unit + 1e-9) * unit:.3g}%"

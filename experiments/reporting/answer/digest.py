@@ -96,15 +96,15 @@ class Digest:
         if self.replay:
             return []
         in_the_answer = {name for names in claims.proved(self.rows).values() for name in names}
+        others = [each for each in self.summaries if each.mechanism not in in_the_answer]
+        cases = {case for summary in others for case in summary.guarantees}
+        if len(cases) == 1:
+            return [f"{wording.listed([each.mechanism for each in others])}: {cases.pop()}"]
         names: dict[str, list[str]] = {}
-        for summary in self.summaries:
-            if summary.mechanism not in in_the_answer:
-                names.setdefault(" ".join(summary.guarantees), []).append(summary.mechanism)
-        without = [said for said in names if said.startswith("No guarantee.")]
-        if len(without) > 1:
-            alike = [name for said in without for name in names.pop(said)]
-            names["No guarantee. The report says why."] = alike
-        return [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
+        for summary in others:
+            names.setdefault(summary.in_brief, []).append(summary.mechanism)
+        lines = [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
+        return [*lines[:-1], f"{lines[-1]} The report says why."] if lines else []
 
     def footnotes(self) -> Iterator[str]:
         """For the ranking."""

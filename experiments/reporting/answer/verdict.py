@@ -37,7 +37,7 @@ def verdict(contests: Contests) -> list[Finding]:
 
 def _standings(contests: Contests) -> list[Finding]:
     contest = contests.featured
-    at = f"At {place(contest.rows[0], contests.keys)}, " if contests.keys else ""
+    at = _at(contest.rows[0], contests.keys)
     if not contest.mechanisms:
         if any(map(wording.is_unsettled, contest.rows)):
             return [Finding("Revenue", "No mechanism can be ranked.", at + _benchmarks(contest))]
@@ -77,9 +77,7 @@ def _leader(contests: Contests, measure: str, at: str) -> Finding:
     if len(ranked) == 1:
         sweep = _over_the_sweep(contests, outcomes) if len(outcomes) > 1 else ""
         if at and not sweep:
-            [[first, *_]] = outcomes.values()
-            earlier = next(c for c in contests.all if first in c.rows).judged(first)
-            sweep = f"At {place(first, contests.keys)} it was {mean_of(earlier, measure)}."
+            sweep = _elsewhere(contests, measure)
         if setting := contest.setting(best):
             claim = f"{at}{wording.flagged(best)} {_WON[measure]} at {setting}."
             return Finding(topic, claim, _joined(f"There it {amount}.", share, sweep))
@@ -102,6 +100,21 @@ def _leader(contests: Contests, measure: str, at: str) -> Finding:
     evidence = f"{subject.capitalize()} {amount}, {lead}."
     sweep = _over_the_sweep(contests, outcomes) if at else ""
     return Finding(topic, f"{at}{claim}.", _joined(evidence, share, sweep))
+
+
+def _at(row: Row, keys: Sequence[str]) -> str:
+    """Brackets keep several keys apart from a list of names that follows."""
+    if not keys:
+        return ""
+    return f"At {place(row, keys)}, " if len(keys) == 1 else f"At ({place(row, keys)}), "
+
+
+def _elsewhere(contests: Contests, measure: str) -> str:
+    """A lone mechanism in the other markets, or if they are many, in the first."""
+    others = [each for each in contests.all if each is not contests.featured and each.mechanisms]
+    rows = [each.judged(each.ranked(measure)[0]) for each in (others[:1] if others[2:] else others)]
+    said = (f"At {place(row, contests.keys)} it was {mean_of(row, measure)}." for row in rows)
+    return _joined(*said)
 
 
 def _joined(*sentences: str) -> str:

@@ -112,4 +112,4 @@ def _group_of(curve: Record) -> str:
 
 
 def _in_units(amount: str, log: Record) -> str:
-    return f"{amount} / {log['scale']}" if "scale" in log else amount
+    return f"{amount}, in multiples of {log['scale']}" if "scale" in log else amount

@@ -1,13 +1,16 @@
 """The sentences and the ranking, on studies whose answer is known."""
 
+import math
 import re
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from experiments import load, run
 from experiments.reporting import wording
+from experiments.reporting.answer import claims
 from experiments.reporting.answer.digest import Digest
 
 PAIR = {"constraint": {"kind": "single-item", "bidders": 2}, "values": "uniform", "trials": 4000}
@@ -121,13 +124,32 @@ def test_a_mean_has_the_digits_that_its_margin_allows(value, margin, text):
     assert wording.plus_minus(value, margin) == text
 
 
-@pytest.mark.parametrize("name", ["demo", "ladder"])
+@pytest.mark.parametrize("name", ["demo", "ladder", "replay", "samples"])
 def test_the_summary_fits_a_screen_and_says_each_thing_once(auctions, name):
     auctions("new", name)
     printed = auctions("run", f"{name}.toml", "--trials", 5000)
-    assert len(printed.splitlines()) <= 55
+    assert len(printed.splitlines()) <= 45
+    for row in pd.read_csv(f"results/{name}/results.csv").mechanism:
+        ranking = printed.partition("──")[2].split()
+        assert set(row.split()) <= set(ranking), "a word is broken"
     assert printed.count("No guarantee") <= 1
     assert sum(line.startswith("──") for line in printed.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("factor", "said"), [(1, "50%"), (3.164, "15%"), (16, "3.1%"), (30, "1.6%")]
+)
+def test_a_guarantee_is_never_rounded_up(factor, said):
+    row = {"mechanism": "it", "standing": "proved", "revenue_guarantee": math.nan}
+    [finding] = claims.guaranteed([row | {"welfare_guarantee": 2 * factor}])
+    assert finding.claim == f"Guaranteed: {said} of the best welfare for it."
+
+
+def test_a_lone_mechanism_is_quoted_at_each_point_of_a_short_sweep():
+    sweep = {"constraint.bidders": [2, 3, 4]}
+    results = run(constraint={"kind": "single-item"}, values="uniform", sweep=sweep, trials=500)
+    [revenue] = [each for each in Digest(results).findings if each.topic == "Revenue"]
+    assert re.findall(r"bidders = (\d)", revenue.claim + revenue.evidence) == ["4", "2", "3"]
 
 
 def test_large_numbers_are_grouped_and_nothing_has_a_sign():
