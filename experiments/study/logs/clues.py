@@ -155,10 +155,16 @@ class Columns:
                 return name
         return None
 
-    def ceiling(self) -> str | None:
-        """A column that is called so, and that bids stay under."""
-        name = self.bounding(-1)
-        return name if name is not None and is_called(name, "ceiling") else None
+    def clue_to_offers(self) -> str | None:
+        """Why the lowest bid seems to win, if it does."""
+        if winner := self.marking_the_lowest():
+            return f"the column {winner!r} marks the lowest bid as the winner"
+        if (bound := self.bounding(-1)) and is_called(bound, "ceiling"):
+            return f"bids stay under the column {bound!r}"
+        for name in self.bidders(repeating=False):
+            if is_called(name, "supplier"):
+                return f"the column {name!r} says who bid"
+        return None
 
     def scaling(self) -> dict[str, float]:
         """Columns of the lot that the highest bids clearly rise in step with.

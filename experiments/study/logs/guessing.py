@@ -35,14 +35,14 @@ class Guess(NamedTuple):
         return f"{line:<27} # {self.why}"
 
 
-def guessed_study(file: Path, named_as: str) -> str:
-    """`named_as` is its path from where the study will be."""
+def guessed_study(file: Path, named_as: str, lowest_wins: bool | None = None) -> str:
+    """`named_as` is its path from where the study will be. `lowest_wins` may be known."""
     with located(str(file)):
         seen = glimpse(Inputs(Path()).files(file, MOST_LOG_BYTES), TableKeys())
         auction, bid = _auction_and_bid(seen)
     others = {name: cells for name, cells in seen.texts.items() if name not in (auction, bid)}
     columns = Columns.of(codes_of(seen.texts[auction]), seen.amounts[bid], others, seen.amounts)
-    sale = _sale(columns)
+    sale = _sale(columns, lowest_wins)
     keys = [
         Guess("file", named_as, "from this study's folder"),
         Guess("auction", as_key(auction), "the column that says which bids met"),
@@ -114,19 +114,22 @@ def _order(columns: Columns, seen: Glimpse) -> list[Guess]:
     ]
 
 
-def _sale(columns: Columns) -> list[Guess]:
-    marked = "for procurement"
-    if winner := columns.marking_the_lowest():
-        marked = f"the column {inline(winner)} marks the lowest bid"
-    elif ceiling := columns.ceiling():
-        marked = f"CHECK: bids stay under the column {inline(ceiling)}, as offers do"
-    sign = -1 if winner or columns.ceiling() else 1
+def _sale(columns: Columns, lowest_wins: bool | None) -> list[Guess]:
+    clue = columns.clue_to_offers()
+    if lowest_wins is None:
+        lowest_wins = clue is not None
+    sign = -1 if lowest_wins else 1
     reserve = _found("reserve", columns.bounding(sign), "in force: bids beyond it were never seen")
     if not reserve.set and (edge := columns.bids.round_edge(sign)):
         reserve = Guess("reserve", edge, "bids stop sharply here")
     return [
         _format(columns, sign),
-        Guess("lowest_wins", True, marked, sign < 0),
+        Guess(
+            "lowest_wins",
+            True,
+            clue or "CHECK: set it if the bids are offers to supply",
+            lowest_wins,
+        ),
         reserve,
         Guess(
             "unsold", "COLUMN", "or a number: what a lot that is not sold is worth, or costs", False

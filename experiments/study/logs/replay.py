@@ -96,8 +96,9 @@ def _notices(book: Book) -> Iterator[str]:
         )
     elif reading.common_share:
         yield (
-            "Welfare hangs on the very highest values, which what is common to a lot blurs. In "
-            "trials it came out 5% to 25% too high, and its intervals do not allow for that."
+            "Welfare hangs on the very best bidders' values, and the lots' differences blur those. "
+            "In trials it came out 5% to 25% too high, and its intervals do not allow for that. "
+            "A far stricter reserve hangs on the same values."
         )
 
 

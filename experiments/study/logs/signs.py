@@ -49,19 +49,13 @@ def _name_in(seen: Glimpse, column: str | int) -> str:
 def _in_columns(columns: Columns, keys: ReplayKeys) -> Iterator[str]:
     if not len(columns.bids.bids):
         return
-    winner = None if keys.lowest_wins else columns.marking_the_lowest()
-    if winner is not None:
+    clue = None if keys.lowest_wins else columns.clue_to_offers()
+    if clue is not None:
         yield (
-            f"The column {winner!r} marks the lowest bid of nearly every auction as the winner. "
-            "If these are offers to supply, set `lowest_wins` = true in [log]."
+            f"These may be offers to supply, since {clue}. If the lowest won, set "
+            "`lowest_wins` = true in [log]."
         )
-    ceiling = None if keys.lowest_wins or winner else columns.ceiling()
-    if ceiling is not None:
-        yield (
-            f"Bids stay under the column {ceiling!r}, as offers to supply do. If the lowest won, "
-            "set `lowest_wins` = true in [log]."
-        )
-    sign = -1 if keys.lowest_wins or winner or ceiling else 1
+    sign = -1 if keys.lowest_wins or clue else 1
     if keys.reserve is None and (bound := columns.bounding(sign)):
         yield (
             f"Bids stop at the column {bound!r}. If it was in force, bids beyond it were never "

@@ -69,6 +69,11 @@ def test_a_clean_log_gets_none(seed):
     [
         (ascending, "`sold_by`", {"sold_by": "ascending"}),
         (tenders, "`lowest_wins`", {"lowest_wins": True}),
+        (
+            lambda f: f.rename(columns={"bidder": "supplier"}),
+            "`lowest_wins`",
+            {"lowest_wins": True},
+        ),
         (floored, "`reserve`", {"reserve": "start"}),
         (lambda f: f[f.bid >= 50], "`reserve`", {"reserve": 50}),
         (unlike, "`scale`", {"scale": "estimate"}),
