@@ -14,6 +14,8 @@ from experiments.reporting.answer.contest import grouped
 from experiments.reporting.answer.verdict import Finding
 from experiments.reporting.wording import MEASURES, Row
 
+NO_GUARANTEE = "No guarantee."
+
 
 class Summary(NamedTuple):
     mechanism: str
@@ -134,7 +136,7 @@ def _guarantees(own: Sequence[Row]) -> Iterator[str]:
 
 def _in_brief(own: Sequence[Row]) -> str:
     if not (bounds := _bounds(own)):
-        return "No guarantee."
+        return NO_GUARANTEE
     if len({row["standing"] for row in own}) > 1 or not _has_the_same_measures(own):
         return "Its bounds hold at only some sweep points, or on other grounds at each."
     return f"{wording.BOUNDS[own[0]['standing']].claim}: {bounds}."

@@ -97,14 +97,15 @@ class Digest:
             return []
         in_the_answer = {name for names in claims.proved(self.rows).values() for name in names}
         others = [each for each in self.summaries if each.mechanism not in in_the_answer]
-        cases = {case for summary in others for case in summary.guarantees}
-        if len(cases) == 1:
-            return [f"{wording.listed([each.mechanism for each in others])}: {cases.pop()}"]
+        if len({tuple(each.guarantees) for each in others}) == 1:
+            cases = others[0].guarantees
+            if len(cases) == 1 or (len(cases) <= 3 and others[0].in_brief != claims.NO_GUARANTEE):
+                return [f"{wording.listed([each.mechanism for each in others])}: {' '.join(cases)}"]
         names: dict[str, list[str]] = {}
         for summary in others:
             names.setdefault(summary.in_brief, []).append(summary.mechanism)
         lines = [f"{wording.listed(alike)}: {said}" for said, alike in names.items()]
-        return [*lines[:-1], f"{lines[-1]} The report says why."] if lines else []
+        return [*lines[:-1], f"{lines[-1]} (The report gives the reasons.)"] if lines else []
 
     def footnotes(self) -> Iterator[str]:
         """For the ranking."""

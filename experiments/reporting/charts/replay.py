@@ -79,7 +79,7 @@ def _reserves(log: Record) -> Chart:
         spanning(label, reserves, floor=0),
         spanning(f"Mean {measure}", means, floor=0 if measure == "revenue" else None, pad=0.12),
         [
-            Line(reserves, means, _CURVE),
+            Line(reserves, means, _CURVE, "second price"),
             Dots([best], [peak], _BEST),
             Note(best, peak, f"{short(peak)} at {short(best)}"),
         ],

@@ -28,8 +28,14 @@ def test_bars_are_as_long_as_the_means_and_lifts():
     for column in ("revenue", "welfare", "revenue_lift"):
         widths = [bar.get_width() for bar in results.plot(column, axes()).patches]
         assert widths == pytest.approx(results.table[column].tolist())
-    with pytest.raises(InputError, match=r"needs a \[log\]"):
-        results.plot("cumulative", axes())
+    for name in ("cumulative", "cost", "cost_lift", "recovered"):
+        with pytest.raises(InputError, match=r"needs a \[log\]"):
+            results.plot(name, axes())
+
+
+def test_bids_are_plotted_against_values():
+    *_, curve = run(PAIR, mechanisms=[{"policy": "first-price"}]).plot("bids", axes()).lines
+    assert curve.get_ydata() == pytest.approx(curve.get_xdata() / 2, abs=1e-3)
 
 
 def test_two_keys_of_a_mechanism_give_a_heat_map(folder):
