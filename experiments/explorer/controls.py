@@ -85,7 +85,8 @@ class Control:
 
     def _number(self, typed: str) -> float:
         if (number := _as_number(typed)) is None:
-            raise InputError(f"give a number such as 3 or 0.5, not {typed!r}.")
+            instead = f", not {typed!r}" if typed else ""
+            raise InputError(f"give a number such as 3 or 0.5{instead}.")
         if self.whole and number % 1:
             raise InputError(f"give a whole number, not {typed}.")
         return number

@@ -41,6 +41,7 @@ class Draft:
     high_bid: float = 1.0
     fitting: tuple[str, ...] = ()
     rules: tuple[str, ...] = ()
+    usual_reserves: tuple[str, ...] = ()
 
 
 def opened(file: str | os.PathLike[str] | None) -> Draft:

@@ -52,3 +52,8 @@ def looked_at(path: Path) -> Dropped:
     reasons = dict(re.findall(r"^(?:# )?(\w+) = .* # (.*)$", text.split("\n[[")[0], re.MULTILINE))
     study = tomllib.loads(text)
     return Dropped(path, list(seen.texts), study["log"]["bid"], study, reasons)
+
+
+def guessed_reserve(dropped: Dropped, *, lowest_wins: bool) -> object:
+    study = tomllib.loads(guessed_study(dropped.path, dropped.name, lowest_wins))
+    return study["log"].get("reserve")

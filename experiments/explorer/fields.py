@@ -14,7 +14,7 @@ from experiments.study.paths import keys_in, numbers_in, value_at
 from experiments.study.ranges import takes_whole_numbers
 from experiments.study.writing import inline
 
-_LONGEST_LIST = 2000
+_LONGEST_LIST, _STRETCHED = 2000, 4
 _LABELS = {
     "rank": "Units for sale (rank)",
     "sd": "Standard deviation",
@@ -163,6 +163,8 @@ class Fields:
             key = "runs"
         scale = Span.up_to(self.draft.high_bid, whole=False).high if holds_money(path) else 0
         span = self.draft.spans.get(path)
+        if span is not None and 0 < value <= scale <= span.high / _STRETCHED:
+            span = None  # a slip of the keyboard must not stretch it for good
         if span is None or not min(span.low, 0) <= value <= span.high:
             span = _first_span(key, taken, scale or 3 * abs(value), whole=whole)
             if swept := self.draft.swept.get(path):

@@ -13,7 +13,7 @@ from agents.support.errors import fold
 from agents.support.parameters import is_number
 from auctions import catalogue
 from auctions.constraints import CONSTRAINTS
-from auctions.rules.reserves import RESERVES
+from auctions.rules.reserves import RESERVES, InForce
 from auctions.splits import SPLITS
 from environments.market.conditions import ORDERS
 from experiments.explorer.annotations import Takes, takes
@@ -188,7 +188,10 @@ def _mechanism(fields: Fields, index: int) -> Iterator[Control]:
         optional = parameter.default is not parameter.empty
         usual = parameter.default if optional else None
         yield from fields.of_key(f"{path}.{key}", taken, usual, optional=optional, shown=True)
-    yield from _reserve(fields, path, entry.default_reserve if entry else default_reserve(keys))
+    usual_reserve = entry.default_reserve if entry else default_reserve(keys)
+    if keys.python and index < len(draft.usual_reserves):  # only running it shows its kind
+        usual_reserve = draft.usual_reserves[index]
+    yield from _reserve(fields, path, usual_reserve)
     yield from _bidding(fields, f"{path}.bidding")
     yield from fields.other_numbers(path)
     yield Control(f"@remove.{index}", "button", "Remove")
@@ -198,7 +201,9 @@ def _reserve(fields: Fields, entry: str, usual: str) -> Iterator[Control]:
     path = f"{entry}.reserve"
     given = value_at(fields.draft.table, path)
     named = fold(given) if isinstance(given, str) else usual if given is None else A_NUMBER
-    options = {name: name for name in (A_NUMBER, *RESERVES)}
+    has_log = "log" in fields.draft.table
+    usable = [name for name, each in RESERVES.items() if has_log or not issubclass(each, InForce)]
+    options = {name: name for name in (A_NUMBER, *usable, named)}
     summary = RESERVES[named].summary if named in RESERVES else ""
     yield Control(f"@{path}", "choice", "Reserve", named, summary, options)
     if is_number(given):
@@ -237,6 +242,8 @@ def _section(fields: Fields, key: str, model: type[Model]) -> Iterator[Control]:
     for control in fields.of_model(key, model):
         if control.id == "bidders.shading" and value_at(fields.draft.table, control.id) is None:
             continue  # the choice of bidding has it
+        if control.id == "arrivals.sees_reserves":
+            control.options = {**control.options, "": "yes, as usual"}
         if model.model_fields[control.id.partition(".")[2]].is_required():
             control.unset = "none"  # which leaves out the whole table
             control.tucked_away = key not in fields.draft.given

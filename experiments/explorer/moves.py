@@ -10,7 +10,7 @@ from environments.plans.replay.lots import own_policy
 from experiments.explorer import starting
 from experiments.explorer.controls import Span, rounded
 from experiments.explorer.draft import Draft
-from experiments.explorer.dropped import Dropped
+from experiments.explorer.dropped import Dropped, guessed_reserve
 from experiments.explorer.form import A_NUMBER, A_SHARE, AS_LOG, controls_of, form_of
 from experiments.files.tables.glimpse import as_key
 from experiments.study.keys import MechanismKeys
@@ -31,6 +31,8 @@ def moved(draft: Draft, name: str, typed: str) -> Draft:
         return _after_action(draft, name[1:], value)
     if name == "market.rounds" and (value is None or "market" not in draft.table):
         return _with_market(draft, value)
+    if name == "log.lowest_wins":
+        return _with_lowest_winning(draft, value)
     if control.kind != "choice":
         return _with(draft, name, value)
     table, _, key = name.rpartition(".")
@@ -105,6 +107,17 @@ def _with_constraint(draft: Draft, kind: str) -> Draft:
     return _with_table(draft, "constraint", keys)
 
 
+def _with_lowest_winning(draft: Draft, lowest_wins: bool) -> Draft:
+    """A guessed reserve would now bound the bids from the wrong side, so it is guessed again."""
+    was, dropped = bool(value_at(draft.table, "log.lowest_wins")), draft.dropped
+    draft = _with(draft, "log.lowest_wins", lowest_wins)
+    if dropped is None or was == lowest_wins:
+        return draft
+    if value_at(draft.table, "log.reserve") != guessed_reserve(dropped, lowest_wins=was):
+        return draft
+    return _with(draft, "log.reserve", guessed_reserve(dropped, lowest_wins=lowest_wins))
+
+
 def _with_market(draft: Draft, rounds: int | None) -> Draft:
     """In a market a trial is a whole run of rounds, so the earlier number would not suit."""
     draft = _with_table(replace(draft, along=""), "trials", None)
@@ -165,4 +178,5 @@ def _without_mechanism(draft: Draft, index: int) -> Draft:
         along = "" if place is None else f"mechanisms.{place}{found[2]}"
     listed = with_value(draft.table["mechanisms"], str(index), None)
     draft = _with_table(draft, "mechanisms", listed)
-    return replace(draft, along=along, baseline=renumbered(draft.baseline), rules=())
+    baseline = renumbered(draft.baseline)
+    return replace(draft, along=along, baseline=baseline, rules=(), usual_reserves=())

@@ -19,6 +19,7 @@ from experiments.explorer.form import controls_of, form_of
 from experiments.files.sources import resolve
 from experiments.study.inputs import Inputs
 from experiments.study.load import load_study
+from experiments.study.mechanisms import default_reserve
 from experiments.study.paths import value_at, with_value
 from experiments.study.point import SweepPoint
 from experiments.study.study import Study
@@ -59,13 +60,15 @@ class Question:
         spans = draft.spans
         if high_bid != draft.high_bid:  # reserves and prices follow the values
             spans = {path: span for path, span in spans.items() if not holds_money(path)}
+        rules = [each.rule for each in point.mechanisms]
         self.draft = replace(
             draft,
             spans=spans,
             usual_bid=usual_bid,
             high_bid=high_bid,
             fitting=tuple(catalogue.fitting(point.constraint)),
-            rules=tuple(each.rule.name for each in point.mechanisms),
+            rules=tuple(rule.name for rule in rules),
+            usual_reserves=tuple(map(default_reserve, self.study.keys[0].mechanisms, rules)),
         )
         controls = controls_of(form_of(self.draft))
         spans = {path: control.span for path, control in controls.items() if control.span}
@@ -102,6 +105,8 @@ class Question:
             return self._swept(path, places)
         except InputError:
             places = [each for each in places if self._is_sound(path, each)]
+        if places and not places[0] <= here <= places[-1]:
+            places = sorted([*places, here])
         if len(places) < 2:
             raise InputError("this number cannot move by itself here. Choose another.")
         return self._swept(path, places)

@@ -10,8 +10,10 @@ import jinja2
 from markupsafe import Markup
 
 from environments.mechanisms.base import Kind
+from environments.plans.repeated.plan import Repeated
 from experiments.reporting import report
 from experiments.reporting.answer.digest import Digest
+from experiments.reporting.answer.verdict import Finding
 from experiments.reporting.charts.auction import auction_chart, told
 from experiments.reporting.charts.gallery import panel_chart
 from experiments.reporting.charts.panels import Panels
@@ -21,6 +23,7 @@ from experiments.reporting.drawing.chart import Chart, Key, Note, Segments
 from experiments.reporting.wording import Row, printable, short
 from experiments.results.findings import Findings
 from experiments.results.tracing import trace
+from experiments.study.point import SweepPoint
 from experiments.study.study import Study
 
 _PAGE = Path(__file__).with_name("page")
@@ -56,8 +59,11 @@ def page(most_bytes: int) -> tuple[str, str]:
 
 def answer(results: Findings) -> dict[str, Any]:
     digest = Digest(results)
+    for line in digest.other_guarantees():
+        claim, stop, why = line.partition(". ")
+        digest.findings.append(Finding("Guarantee", claim + stop.strip(), why))
     # What changes with a drag comes first, since a phone has room for little else.
-    digest.findings.sort(key=lambda finding: finding.topic.startswith("Guarantee"))
+    digest.findings.sort(key=lambda finding: finding.topic in ("Guarantee", "Today"))
     return {
         "title": printable(digest.title),
         "scope": digest.scope,
@@ -86,7 +92,7 @@ def curves(results: Findings, here: float | None) -> str:
 
 def auction(study: Study, place: int, trial: int, step: int) -> dict[str, Any]:
     """One trial of the row at `place`, as far as the first `step` bidders."""
-    point = study.points[0]
+    point = _typical(study.points[0])
     place, trial = min(place, len(point.rows) - 1), trial % point.plan.observations
     rows = _traced(study, place, trial)
     come, name = rows[:step], point.name_of_trial(trial)
@@ -106,10 +112,18 @@ def auction(study: Study, place: int, trial: int, step: int) -> dict[str, Any]:
     }
 
 
+def _typical(point: SweepPoint) -> SweepPoint:
+    """In a market, at the first round that is measured. By the last, budgets may have run out."""
+    if not isinstance(point.plan, Repeated) or point.draw.round is not None:
+        return point
+    draw = point.draw.model_copy(update={"round": point.plan.calendar.unmeasured})
+    return replace(point, draw=draw)
+
+
 @lru_cache(maxsize=1)
 def _traced(study: Study, place: int, trial: int) -> list[Row]:
     """It is kept for the next step, since a market must play every earlier round to get there."""
-    point = study.points[0]
+    point = _typical(study.points[0])
     draw = point.draw.model_copy(update={"trial": trial})
     alone = replace(point, mechanisms=[point.rows[place]], benchmarks=[], baseline=None, draw=draw)
     rows: list[Row] = list(trace(replace(study, points=[alone])).to_dict("records"))

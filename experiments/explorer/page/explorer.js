@@ -124,6 +124,7 @@ function showAnswer(answer) {
   showFaults();
   document.title = byId("title").textContent = answer.title;
   setHtml("answer", answer.findings);
+  offerToUnfold();
   setHtml("details", answer.details);
   byId("to-notes").textContent = answer.notes ? `${answer.notes} note${answer.notes > 1 ? "s" : ""}` : "";
   if (answer.rough) setState("rough", "Rough", `${caveat[0].toUpperCase()}${caveat.slice(1)}. Sharpening…`);
@@ -134,6 +135,11 @@ function showAnswer(answer) {
     answered = draft;
     showAuction();
   }
+}
+
+function offerToUnfold() {
+  const [answer, button] = [byId("answer"), byId("unfold")];
+  button.hidden = button.ariaExpanded !== "true" && answer.scrollHeight <= answer.clientHeight + 4;
 }
 
 async function showAuction(change = {}) {
@@ -210,7 +216,8 @@ onClick("next", () => stepBy(1));
 onClick("another", () => showAuction({ trial: stepper.trial + 1, step: stepper.step === EVERYONE ? EVERYONE : 0 }));
 onClick("restart", () => startFrom(0));
 onClick("choose", () => byId("file").click());
-onClick("fold", () => byId("fold").setAttribute("aria-expanded", byId("fold").ariaExpanded !== "true"));
+for (const id of ["fold", "unfold"]) onClick(id, () => byId(id).setAttribute("aria-expanded", byId(id).ariaExpanded !== "true"));
+addEventListener("resize", offerToUnfold);
 byId("row").addEventListener("change", () => showAuction({ row: Number(byId("row").value) }));
 byId("file").addEventListener("change", async ({ target }) => {
   if (target.files.length) await upload(target.files[0]);

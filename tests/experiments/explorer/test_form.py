@@ -2,6 +2,8 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
+import pandas as pd
 import pytest
 from pydantic import Field
 
@@ -14,9 +16,10 @@ from auctions.rules.rule import Setting
 from experiments import run
 from experiments.explorer.controls import Span
 from experiments.explorer.draft import opened
+from experiments.explorer.dropped import looked_at
 from experiments.explorer.fields import Fields
 from experiments.explorer.form import controls_of, form_of
-from experiments.explorer.moves import moved
+from experiments.explorer.moves import moved, with_file
 from experiments.explorer.question import Question
 from experiments.files.schema import Model, Real, one_of
 from experiments.study.bundled import examples
@@ -197,3 +200,38 @@ def test_removing_a_later_mechanism_leaves_the_baseline_and_the_curves_alone():
     for name, typed in (("@add", ""), ("@along", "mechanisms.1.reserve"), ("@remove.2", "")):
         draft = moved(draft, name, typed)
     assert (draft.baseline, draft.along) == (1, "mechanisms.1.reserve")
+
+
+def test_a_reserve_s_slider_recovers_from_a_slip():
+    draft = Question(moved(opened(None), "@add", "")).draft
+    reaches = []
+    for typed in ("2", "1000", "2"):
+        draft = Question(moved(draft, "mechanisms.1.reserve", typed)).draft
+        reaches.append(draft.spans["mechanisms.1.reserve"].high)
+    assert reaches == [8, 1000, 8]
+
+
+def test_the_reserve_on_show_for_a_sealed_rule_of_one_s_own_is_the_one_that_it_runs_with():
+    question = Question(opened(examples()["rule"]))
+    shown = controls_of(question.form)["@mechanisms.0.reserve"]
+    assert shown.value == question.point.mechanisms[0].reserve.name == "none"
+    assert "learned" not in shown.options
+
+
+def test_a_guessed_reserve_changes_sides_with_the_winner_and_a_typed_one_stays(tmp_path):
+    offers = np.random.default_rng(0).uniform(80, 140, 600)
+    frame = pd.DataFrame({"lot": np.arange(600) // 3, "price": offers, "cap": 150})
+    frame.to_csv(tmp_path / "log.csv", index=False)
+    draft = with_file(opened(None), looked_at(tmp_path / "log.csv"), as_log=True)
+    assert draft.table["log"]["reserve"] == 80
+    buying = moved(draft, "log.lowest_wins", "yes")
+    assert Question(buying).draft.table["log"]["reserve"] == "cap"
+    typed = moved(moved(draft, "log.reserve", "145"), "log.lowest_wins", "yes")
+    assert typed.table["log"]["reserve"] == 145
+
+
+def test_curves_still_reach_the_slider_when_their_first_place_is_no_study():
+    places = [
+        each.swept["constraint.bidders"] for each in after((), examples()["rule"]).curves().points
+    ]
+    assert places == [4, 6, 12, 18, 24, 30]

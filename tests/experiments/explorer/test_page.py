@@ -181,3 +181,14 @@ def test_a_file_that_is_refused_says_why_and_changes_nothing(visit):
     page.set_input_files("#file", {"name": "a.csv", "mimeType": "text/csv", "buffer": b"a\nb\nc\n"})
     page.locator("#drop .error", has_text="a.csv").wait_for()
     assert page.inner_text("#answer") == answer
+
+
+def test_the_whole_answer_unfolds_and_says_why_nothing_is_guaranteed(visit):
+    page = visit(PHONE)
+    control(page, "@mechanisms.0.reserve").locator("select").select_option("eager")
+    settle(page)
+    hidden = "answer => answer.scrollHeight - answer.clientHeight"
+    assert page.locator("#answer").evaluate(hidden) > 50
+    page.get_by_role("button", name="Whole answer").click()
+    assert page.locator("#answer").evaluate(hidden) == 0
+    assert "No guarantee.\nNone is proved" in page.inner_text("#answer")

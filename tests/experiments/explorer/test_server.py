@@ -308,7 +308,7 @@ def test_learners_ask_for_rounds_and_then_run_with_curves_by_round(client):
     messages = client.move({"market.rounds": 100})
     assert [each["rough"] for each in all_of(messages, "answer")] == ["8 of 256 trials", ""]
     assert "round" in all_of(messages, "curves")[-1]["html"]
-    assert json.load(client.send("/auction", trial=3))["said"].startswith("Round 99 of run 3: ")
+    assert json.load(client.send("/auction", trial=3))["said"].startswith("Round 50 of run 3: ")
     without = client.move({"@mechanisms.0.bidding": "", "market.rounds": "", "trials": 100})
     assert all_of(without, "answer")[-1]["scope"].startswith("100 trials")
 
