@@ -20,7 +20,7 @@ from experiments.study.logs.keys import ReplayKeys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|toml|csv|console|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def read(path):
@@ -29,17 +29,20 @@ def read(path):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(read(p))], ids=lambda p: p.name)
 def test_examples_run(auctions, page):
-    """A block that starts with a file's name is that file, and the rest are run in order."""
-    namespace = {}
+    """A block that starts with a file's name is that file, text is output, and the rest are run."""
+    namespace, printed = {}, []
     for language, text in BLOCK.findall(read(page)):
         if named := re.match(r"# (\w+\.\w+)\n", text):
             Path(named.group(1)).write_text(text, encoding="utf-8")
         elif language == "python":
             exec(text, namespace)
+        elif language == "text":
+            assert " ".join(text.split()) in " ".join("".join(printed).split())
         else:
             assert language == "console"
             for line in text.splitlines():
-                assert auctions(*shlex.split(line.removeprefix("$ auctions ")))
+                printed.append(auctions(*shlex.split(line.removeprefix("$ auctions "))))
+                assert printed[-1]
     plt.close("all")
 
 

@@ -57,7 +57,8 @@ class Results(Findings):
         measure : str
             "revenue", "welfare", "revenue_ratio", "welfare_ratio" or "tradeoff". With a baseline,
             "revenue_lift" or "welfare_lift"; with two swept keys of a mechanism, "revenue_map" or
-            "welfare_map"; for a log, "cumulative" or "reserves"; and for a repeated market,
+            "welfare_map"; with an equilibrium, "bids"; for a log, "cumulative", "reserves" or
+            "recovered", and for a buyer's "cost" or "cost_lift"; and for a repeated market,
             "revenue_by_round", "bids_by_round" or "spend".
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default in a new figure.
