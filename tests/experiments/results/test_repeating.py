@@ -85,7 +85,7 @@ def test_the_benchmarks_say_that_they_ignore_budgets_and_a_spent_budget_is_notic
         )
         for budget in (2, 0.25)
     )
-    assert ["ignores the bidders' budgets" in note for note in ample.table.note] == [0, 1, 1]
+    assert ["The bidders' budgets are ignored" in note for note in ample.table.note] == [0, 1, 1]
     assert "ran out" not in said(ample)
     assert "bidder 0 had next to nothing left after 10 of 40 rounds" in said(tight)
 
