@@ -16,6 +16,7 @@ from experiments import load, run
 from experiments.running import workers
 
 STORED = Path(__file__).parent / "stored"
+AVX512 = __cpu_features__.get("AVX512_SKX")
 NAMES = {
     "agents": "Distribution InputError Mixture Points UserCodeError as_distribution from_cdf "
     "from_density from_quantile from_sampler named",
@@ -74,7 +75,11 @@ def test_every_name_imports_from_where_it_did(package):
 
 @stored("seeded/*.toml")
 def test_the_same_study_and_seed_give_the_same_numbers(path):
-    assert_same_numbers(run(path, workers=1).table, path.with_suffix(".csv"), path.stem)
+    saved = path.with_suffix(".csv")
+    # A solver magnifies the last bits of NumPy's powers, so the release wrote its table both ways.
+    if not AVX512 and (other := path.parent / "without-avx512" / saved.name).exists():
+        saved = other
+    assert_same_numbers(run(path, workers=1).table, saved, path.stem)
 
 
 def test_without_resamples_the_lifts_of_fits_are_as_released():
@@ -102,7 +107,7 @@ def test_a_killed_run_resumes_where_it_stopped(auctions, monkeypatch, path):
 
     if path.name == "killed-2-posted":
         pytest.skip("Its prices knew the turnout. The tests of turnout see it start again.")
-    if path.name == "killed-2-fit" and not __cpu_features__.get("AVX512_SKX"):
+    if path.name == "killed-2-fit" and not AVX512:
         pytest.skip("That release hashed a curve's last digits, which it worked out with AVX-512.")
     shutil.copytree(path, ".", dirs_exist_ok=True)
     finished = json.loads(Path("out/checkpoint.json").read_text())["points"][0]["merged"]
