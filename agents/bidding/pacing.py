@@ -40,7 +40,8 @@ class Pacing(Learner):
 
     def bid(self, round: int, values: Floats) -> Floats:
         if self._target is None:
-            return values / (1 + self.mu)
+            paced: Floats = values / (1 + self.mu)
+            return paced
         weight = np.exp(self.log_lambda)
         return np.asarray(values * (1 + weight) / (self.mu + weight * self._target))
 

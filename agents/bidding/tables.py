@@ -24,9 +24,8 @@ def top_value(distribution: Distribution) -> float:
 
 def bid_grid(grid: int | Sequence[float], top: float) -> Floats:
     """In rising order. A count stands for that many bids, evenly spaced from 0 to `top`."""
-    if isinstance(grid, int):
-        return np.unique(np.arange(grid) * top / (grid - 1))
-    return np.unique(np.array(grid, np.float64))
+    bids = np.arange(grid) * top / (grid - 1) if isinstance(grid, int) else grid
+    return np.unique(np.array(bids, np.float64))
 
 
 def bin_tops(distributions: Sequence[Distribution], bins: int) -> Floats:

@@ -33,7 +33,8 @@ def quantiles_of(distribution: Distribution, values: Floats, ties: Floats) -> Fl
 def ties_at(distribution: Distribution, values: Floats, quantiles: Floats) -> Floats:
     """The tie-breakers that put values at these quantiles."""
     low, high = (quantiles_of(distribution, values, np.full(len(values), end)) for end in (0, 1))
-    return np.clip((quantiles - low) / np.maximum(high - low, 1e-300), 0, 1 - 1e-9)
+    ties: Floats = np.clip((quantiles - low) / np.maximum(high - low, 1e-300), 0, 1 - 1e-9)
+    return ties
 
 
 class Tabulated(Equilibrium):

@@ -66,11 +66,12 @@ class GeneralizedPareto(Distribution):
         return values
 
     def survival(self, values: Floats) -> Floats:
-        excess = np.maximum(values - self._low, 0.0) / self._scale
-        if self._index == 0:
-            return np.exp(-excess)
-        with np.errstate(divide="ignore"):
-            return np.exp(-np.log1p(np.maximum(self._index * excess, -1.0)) / self._index)
+        hazard = np.maximum(values - self._low, 0.0) / self._scale
+        if self._index != 0:
+            with np.errstate(divide="ignore"):
+                hazard = np.log1p(np.maximum(self._index * hazard, -1.0)) / self._index
+        chances: Floats = np.exp(-hazard)
+        return chances
 
     def _tabulate(self) -> SurvivalCurve:
         return survey(self.survival, *self.support)

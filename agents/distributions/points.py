@@ -104,7 +104,7 @@ def as_numbers(given: ArrayLike, what: str, *, missing_allowed: bool = False) ->
     if hasattr(given, "to_numpy") and hasattr(given, "isna"):
         given = given.to_numpy(dtype=object, na_value=np.nan)
     try:
-        numbers = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.nan)
+        numbers: Floats = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}.") from None
     if numbers.ndim != 1 or not len(numbers):

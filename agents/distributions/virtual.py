@@ -79,7 +79,8 @@ class VirtualValues:
 def revenue_slopes(pieces: Pieces) -> Floats:
     """The slope of the revenue curve across each piece: its mean virtual value before ironing."""
     rise = np.diff(pieces.low, append=pieces.low[-1])
-    return pieces.low - rise * pieces.above / pieces.mass
+    slopes: Floats = pieces.low - rise * pieces.above / pieces.mass
+    return slopes
 
 
 def iron(curve: SurvivalCurve) -> VirtualValues:

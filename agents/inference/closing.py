@@ -74,7 +74,8 @@ class _Problem:
         self._bidders = self._rows.bidders
 
     def _hazard(self, rates: Floats) -> Floats:
-        return np.cumsum(rates * self._widths)[self._place - 1] + self._at_zero
+        hazard: Floats = np.cumsum(rates * self._widths)[self._place - 1] + self._at_zero
+        return hazard
 
     def value(self, rises: Floats) -> float:
         rates, seen, censored = np.cumsum(rises), self._events > 0, self._rows.censored
@@ -110,4 +111,5 @@ class _Problem:
 
 def _from_here(terms: Floats) -> Floats:
     """The sum of each term and all after it."""
-    return np.cumsum(terms[::-1])[::-1]
+    sums: Floats = np.cumsum(terms[::-1])[::-1]
+    return sums

@@ -61,7 +61,8 @@ class Dice:
         return self.count * math.log(self.faces)
 
     def read(self, uniforms: Floats) -> Floats:
-        return np.floor(uniforms * self.faces)
+        faces: Floats = np.floor(uniforms * self.faces)
+        return faces
 
     def outcomes(self) -> Iterator[Outcome]:
         for rolls in itertools.product(range(self.faces), repeat=self.count):

@@ -142,7 +142,8 @@ def _top_two(row: Floats) -> tuple[float, float, int]:
         below = max(below, lowest if key == top else key)
         tally += len(row) + bidder if key == top else 0
     below = top if tally >= 2 * len(row) else below
-    return np.int64(top).view(np.float64), np.int64(below).view(np.float64), tally - len(row)
+    highest, runner_up = np.int64(top).view(np.float64), np.int64(below).view(np.float64)
+    return float(highest), float(runner_up), tally - len(row)
 
 
 @routine

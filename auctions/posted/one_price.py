@@ -53,5 +53,6 @@ def _least(holds: Callable[[float], bool], top: float) -> float:
     low, high = -1, int(np.float64(top).view(np.int64))
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if holds(np.int64(middle).view(np.float64)) else (middle, high)
+        price = float(np.int64(middle).view(np.float64))
+        low, high = (low, middle) if holds(price) else (middle, high)
     return float(np.int64(high).view(np.float64))

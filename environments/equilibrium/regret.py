@@ -83,7 +83,8 @@ def _worth_trying(own: Floats, kind: Kind, top: float) -> Floats:
     even = np.linspace(0, 1, _FURTHER_BIDS // 2 + 1)[1:]
     further = [even * top, even * made[-1] * 1.2, top * np.array([1e-9, 1.1, 1.25, 1.5, 2, 4, 16])]
     further += [made[slices > 1] * (1 + 1e-9), np.array([kind.reserve or top])]
-    return np.unique(np.concatenate([own, *further]))
+    bids: Floats = np.unique(np.concatenate([own, *further]))
+    return bids
 
 
 def _together(parts: list[Payoffs]) -> Payoffs:

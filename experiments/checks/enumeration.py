@@ -149,7 +149,7 @@ class Enumeration:
 
     def _winners(self, cases: _Cases) -> Flags:
         played = self._mechanism.play(cases)
-        if self.conditions.almighty and not np.all(played.exact):
+        if self.conditions.almighty and (played.exact is None or not played.exact.all()):
             raise InputError(
                 f"the worst order for {self.policy.name} could not be proved in every case. "
                 "Use fewer bidders, and keep a policy's state on `self`."

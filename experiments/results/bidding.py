@@ -77,7 +77,8 @@ def _kinds(mechanism: Mechanism) -> Ints:
     traits = [source.truth.kinds, known_reserves(mechanism)]
     if source.turnout is not None:
         traits.append(source.turnout)
-    return np.unique(np.column_stack(traits), axis=0, return_inverse=True)[1].ravel()
+    kinds: Ints = np.unique(np.column_stack(traits), axis=0, return_inverse=True)[1]
+    return kinds.ravel()
 
 
 def _named(members: Ints) -> str:

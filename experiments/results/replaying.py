@@ -87,7 +87,7 @@ def _curves(plan: Replay) -> dict[str, object]:
     reserves = hindsight.corners(_MOST_CORNERS)
     best = max(hindsight.best_reserve, lots.floor_range[0])
     if not lots.are_plain and len(wins.winning):
-        highest = max(np.quantile(wins.winning, 0.98), best)
+        highest = max(float(np.quantile(wins.winning, 0.98)), best)
         reserves = np.unique(np.clip(reserves, lots.floor_range[0], highest))
     # Each unit is either one of the wins, or stays with the seller whatever the reserve.
     kept = np.sum(lots.kept[replayed] * lots.scales[replayed]) * max(lots.goods.layers)

@@ -57,7 +57,8 @@ class Bidding:
 
     def rows(self, auctions: Ints) -> Floats:
         """The bids of auctions that all have the same number."""
-        return self.bids[self.start[auctions, None] + np.arange(self.sizes[auctions[0]])]
+        places: Ints = self.start[auctions, None] + np.arange(self.sizes[auctions[0]])
+        return self.bids[places]
 
     def by_size(self) -> Iterator[Ints]:
         return iter(members_of(np.where(self.sizes > 0, self.sizes, UNCONTESTED)))

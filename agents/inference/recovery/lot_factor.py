@@ -56,7 +56,9 @@ def spread_of(numbers: Floats, sizes: Ints, groups: Ints) -> Spread:
 def logarithms(bids: Floats) -> Floats:
     """A bid of 0 counts as a very low one."""
     positive = bids[bids > 0]
-    return np.log(np.maximum(bids, np.median(positive) * 1e-9 if len(positive) else 1.0))
+    least = np.median(positive) * 1e-9 if len(positive) else 1.0
+    logs: Floats = np.log(np.maximum(bids, least))
+    return logs
 
 
 class LotFactor:

@@ -23,7 +23,7 @@ def part_of(state: State, prefix: str) -> State:
 def as_text(state: State) -> str:
     """NumPy's own format, which keeps every bit and carries a checksum."""
     buffer = io.BytesIO()
-    np.savez(buffer, **state)  # type: ignore[arg-type]
+    np.savez(buffer, **state)  # type: ignore[arg-type, unused-ignore]
     return base64.b64encode(buffer.getvalue()).decode()
 
 

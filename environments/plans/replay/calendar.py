@@ -106,7 +106,7 @@ class Calendar:
             if self.refit
             else [a for a in self._doublings(segment) if a < replayed.start + refit]
         )
-        stops = np.r_[early, np.arange(replayed.start, replayed.stop, refit), replayed.stop]
+        stops: Ints = np.r_[early, np.arange(replayed.start, replayed.stop, refit), replayed.stop]
         return np.unique(stops).astype(np.int64)
 
     def step(self, segment: int, auctions: Ints, stop: int) -> Step:

@@ -71,7 +71,8 @@ class Hindsight:
         if len(corners) > most:
             spread = corners[np.linspace(0, len(corners) - 1, most // 2).astype(np.int64)]
             corners = np.r_[spread, np.linspace(0, corners[-1], most // 2), self.best_reserve]
-        return np.unique(corners)
+        reserves: Floats = np.unique(corners)
+        return reserves
 
 
 def learned_reserves(wins: Wins, firsts: Ints, stops: Ints) -> Floats:

@@ -50,8 +50,8 @@ class Seated(Draws):
     @lazy
     def value_ties(self) -> Floats:
         rounds = np.arange(self.bidders) // self.seats.bidders
-        ties: Floats = (self.by_arrival(self.seats.value_ties) + rounds * _GOLDEN) % 1
-        return ties
+        ties: Floats = self.by_arrival(self.seats.value_ties) + rounds * _GOLDEN
+        return ties % 1
 
     def numbers(self, purpose: str) -> Floats:
         if purpose == "values" and purpose not in self.fixed:

@@ -119,5 +119,6 @@ def _font() -> FT2Font:
 def _advance(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF":
         return 1.15
-    glyph = _font().load_glyph(_font().get_char_index(ord(letter)), LoadFlags.NO_HINTING)
+    unhinted = LoadFlags(LoadFlags.NO_HINTING)  # Matplotlib 3.10 declares its flags as integers
+    glyph = _font().load_glyph(_font().get_char_index(ord(letter)), unhinted)
     return glyph.linearHoriAdvance / 65536 / 100
